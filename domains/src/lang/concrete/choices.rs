@@ -1,0 +1,146 @@
+//! Seeded choices that favour the values at which analyses go wrong.
+
+use fastrand::Rng;
+
+use super::{GroundTerm, Operators, State, TermId, Value};
+use crate::lang::{Action, Condition, Expr, Int, NodeId, Program, Type, VarId};
+
+pub(super) struct Chooser {
+    seed: u64,
+    random: Rng,
+    /// The program's literals.
+    literals: Vec<Int>,
+}
+
+impl Chooser {
+    pub fn new(program: &Program, seed: u64) -> Self {
+        let mut operands: Vec<&Expr> = Vec::new();
+        operands.extend(program.edges().flat_map(|(_, edge)| edge.action.operands()));
+        for obligation in program.nodes().flat_map(|(_, node)| &node.obligations) {
+            if let Condition::Holds(comparison) = &obligation.condition {
+                operands.extend(comparison.operands());
+            }
+        }
+        let mut literals = Vec::new();
+        for operand in operands {
+            operand.walk(&mut |expr| {
+                if let Expr::Constant(value) = expr {
+                    literals.push(value.clone());
+                }
+            });
+        }
+        literals.sort();
+        literals.dedup();
+        Chooser { seed, random: Rng::with_seed(seed), literals }
+    }
+
+    /// Each `*` has its own bias in each run, so that some runs stay long in a loop or a recursion.
+    pub fn branch(&mut self, program: &Program, node: NodeId) -> bool {
+        let mut fixed = Rng::with_seed(self.seed ^ (node.index() as u64 + 1) << 32);
+        let sixteenths: &[u8] = match program[node].loop_head {
+            true => &[8, 11, 12, 13, 14, 15],
+            false => &[2, 5, 8, 8, 8, 11, 14],
+        };
+        self.random.u8(..16) < sixteenths[fixed.usize(..sixteenths.len())]
+    }
+
+    pub fn value(&mut self, program: &Program, operators: &Operators, ty: Type) -> Value {
+        match ty {
+            Type::Term => Value::Term(self.term(program, operators)),
+            _ => Value::Int(self.integer()),
+        }
+    }
+
+    fn integer(&mut self) -> Int {
+        let nudge = self.random.i8(-1..=1);
+        match self.random.u8(..16) {
+            0..=3 => Int::from(self.random.i8(-1..=2)),
+            4..=8 => Int::from(self.random.i8(0..=12)),
+            9 => Int::from(self.random.i8(..)),
+            10..=13 if !self.literals.is_empty() => {
+                &self.literals[self.random.usize(..self.literals.len())] + nudge
+            }
+            14 => {
+                let power = Int::ONE << [7, 8, 15, 16, 31, 32, 63, 64][self.random.usize(..8)];
+                if self.random.bool() { power + nudge } else { nudge - power }
+            }
+            _ => Int::from(self.random.i64(..) >> self.random.u8(32..64)),
+        }
+    }
+
+    /// A term met before, an operator applied to such terms, or an atom.
+    fn term(&mut self, program: &Program, operators: &Operators) -> TermId {
+        let (known, kind) = (operators.count(), self.random.u8(..4));
+        if known > 0 && kind == 0 {
+            return TermId(self.random.u32(..known));
+        }
+        let builders = program.operators().filter(|(_, operator)| {
+            let mut types = operator.parameters.iter().chain([&operator.result]);
+            types.all(|&ty| ty == Type::Term) && (known > 0 || operator.parameters.is_empty())
+        });
+        let term = match self.random.choice(builders.collect::<Vec<_>>()) {
+            Some((id, operator)) if kind == 1 => {
+                let argument = |_| Value::Term(TermId(self.random.u32(..known)));
+                GroundTerm::Apply(id, operator.parameters.iter().map(argument).collect())
+            }
+            _ => GroundTerm::Atom(self.random.u64(..6)),
+        };
+        operators.intern(term)
+    }
+
+    /// Redraws the `fresh` variables until the assumptions just ahead hold, or patience ends.
+    ///
+    /// Most runs would otherwise stop at their first `assume`. Any value is a legal choice, so this
+    /// changes which runs are made and not which are possible.
+    pub fn steer(&mut self, state: &mut State<'_>, fresh: &[VarId], from: NodeId) {
+        const ATTEMPTS: usize = 24;
+        let program = state.program();
+        for _ in 0..ATTEMPTS * fresh.len() {
+            let Some(blocker) = blocking_assumption(state, from) else {
+                return;
+            };
+            let mut candidates = Vec::new();
+            for (side, other) in [(blocker[0], blocker[1]), (blocker[1], blocker[0])] {
+                side.for_each_variable(&mut |variable| {
+                    candidates.extend(fresh.contains(&variable).then_some((variable, other)));
+                });
+            }
+            let Some((variable, other)) = self.random.choice(candidates) else {
+                let variable = fresh[self.random.usize(..fresh.len())];
+                let value = self.value(program, state.operators(), program[variable].ty);
+                state.set(variable, Some(value));
+                continue;
+            };
+            let ty = program[variable].ty;
+            let value = match state.evaluate(other).filter(|_| other.ty(program) == ty) {
+                Some(Value::Int(bound)) if self.random.bool() => {
+                    let reach = [1, 1, 4, 30][self.random.usize(..4)];
+                    Value::Int(bound + self.random.i8(-reach..=reach))
+                }
+                Some(term @ Value::Term(_)) if self.random.bool() => term,
+                _ => self.value(program, state.operators(), ty),
+            };
+            state.set(variable, Some(value));
+        }
+    }
+}
+
+/// The operands of the assumption that would end the run before its next effect or choice.
+fn blocking_assumption<'p>(state: &State<'p>, mut node: NodeId) -> Option<[&'p Expr; 2]> {
+    const LOOKAHEAD: usize = 64;
+    let program = state.program();
+    for _ in 0..LOOKAHEAD {
+        let edges = &program[node].outgoing;
+        let edge = &program[*edges.first()?];
+        node = match (&edge.action, edges.get(1)) {
+            (Action::Skip | Action::Hint(_), None) => edge.target,
+            (Action::Assume(comparison), other) => match (state.decide(comparison)?, other) {
+                (true, _) => edge.target,
+                (false, Some(&other)) => program[other].target,
+                (false, None) => return Some(comparison.operands()),
+            },
+            _ => return None,
+        };
+    }
+    None
+}
