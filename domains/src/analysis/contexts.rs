@@ -1,0 +1,188 @@
+//! The contexts of each procedure, and the unknowns that they own.
+
+use rustc_hash::FxHashMap;
+
+use super::value::Shared;
+use super::{Context, ContextPolicy, Stop};
+use crate::lang::{Action, EdgeId, NodeId, ProcedureId, Program};
+use crate::lattice::{Dynamic, Lattice};
+use crate::solver::Unknown;
+
+/// Call strings can multiply at every level of calls. Past this many unknowns, beyond the program's
+/// own nodes, they are refused.
+const CALL_STRING_UNKNOWNS: usize = 500_000;
+
+/// Where the states come from in which a context starts.
+#[derive(Clone)]
+pub(super) enum Start {
+    /// It is this state: the entry's, or a tabulated one.
+    State(Dynamic),
+    /// It is the join over these calls.
+    Calls(Vec<(Context, EdgeId)>),
+}
+
+struct Record {
+    procedure: ProcedureId,
+    /// The unknown of the procedure's first node; the other nodes' follow.
+    first: u32,
+    start: Start,
+}
+
+#[derive(Default)]
+struct Table {
+    contexts: Vec<Context>,
+    by_fingerprint: FxHashMap<u64, Vec<Context>>,
+    /// The latest context that was widened, which covers all before it.
+    widened: Option<Dynamic>,
+}
+
+#[derive(Default)]
+pub(super) struct Contexts {
+    records: Vec<Record>,
+    unknowns: u32,
+    /// Under call strings, the context of every call.
+    callees: FxHashMap<(Context, EdgeId), Context>,
+    /// Under tabulation, the contexts met so far.
+    tables: FxHashMap<ProcedureId, Table>,
+}
+
+impl Contexts {
+    pub fn new(program: &Program, policy: ContextPolicy, initial: Dynamic) -> Result<Self, Stop> {
+        let mut contexts = Contexts::default();
+        contexts.add(program, program.entry(), Start::State(initial));
+        match policy {
+            ContextPolicy::None => contexts.enumerate(program, 0)?,
+            ContextPolicy::Calls(depth) => contexts.enumerate(program, depth as usize)?,
+            ContextPolicy::Inline if program.is_recursive() => {
+                return Err(Stop::Inapplicable("`inline` cannot unfold recursion".to_owned()));
+            }
+            ContextPolicy::Inline => contexts.enumerate(program, usize::MAX)?,
+            ContextPolicy::Full | ContextPolicy::Bounded(_) => {}
+        }
+        Ok(contexts)
+    }
+
+    fn add(&mut self, program: &Program, procedure: ProcedureId, start: Start) -> Context {
+        self.records.push(Record { procedure, first: self.unknowns, start });
+        self.unknowns += program[procedure].nodes.len() as u32;
+        Context(self.records.len() as u32 - 1)
+    }
+
+    /// Makes a context for each string of the last `depth` call sites that the call graph allows.
+    fn enumerate(&mut self, program: &Program, depth: usize) -> Result<(), Stop> {
+        let mut known: FxHashMap<(ProcedureId, Vec<EdgeId>), Context> = FxHashMap::default();
+        let mut pending = vec![(Context::ROOT, Vec::new())];
+        let mut sites_stored = 0;
+        while let Some((caller, string)) = pending.pop() {
+            for (site, callee) in calls_in(program, self.procedure(caller)) {
+                let longer = [site].into_iter().chain(string.iter().copied());
+                let key = (callee, longer.take(depth).collect());
+                let context = *known.entry(key).or_insert_with_key(|(_, string)| {
+                    let context = self.add(program, callee, Start::Calls(Vec::new()));
+                    pending.push((context, string.clone()));
+                    sites_stored += string.len();
+                    context
+                });
+                self.callees.insert((caller, site), context);
+                if let Start::Calls(calls) = &mut self.records[context.0 as usize].start {
+                    calls.push((caller, site));
+                }
+            }
+            if self.unknowns().max(sites_stored / 32) > program.nodes().len() + CALL_STRING_UNKNOWNS
+            {
+                let reason = format!("its call strings need over {CALL_STRING_UNKNOWNS} unknowns");
+                return Err(Stop::Inapplicable(reason));
+            }
+        }
+        Ok(())
+    }
+
+    /// The context of a call under call strings.
+    pub fn of_call(&self, caller: Context, site: EdgeId) -> Option<Context> {
+        self.callees.get(&(caller, site)).copied()
+    }
+
+    /// The tabulated context for a callee that starts in `state`. Past `limit` contexts this is
+    /// absVar. Contexts are only ever added, so the same state always finds the same one.
+    pub fn tabulate(
+        &mut self,
+        program: &Program,
+        shared: &Shared,
+        callee: ProcedureId,
+        mut state: Dynamic,
+        limit: Option<u32>,
+    ) -> Context {
+        let table = self.tables.entry(callee).or_default();
+        let start = |context: Context| match &self.records[context.0 as usize].start {
+            Start::State(state) => state,
+            Start::Calls(_) => unreachable!("tabulated contexts start in a state"),
+        };
+        let fingerprint = shared.domain.fingerprint(&state);
+        let mut alike = table.by_fingerprint.get(&fingerprint).into_iter().flatten().copied();
+        if let Some(same) = alike.find(|&known| start(known).equivalent(&state)) {
+            return same;
+        }
+        let is_widened = limit.is_some_and(|limit| table.contexts.len() > limit as usize);
+        if is_widened {
+            let mut known = table.contexts.iter().copied();
+            if let Some(covering) = known.find(|&known| state.leq(start(known))) {
+                return covering;
+            }
+            // Widening the last result, and not a fresh join of all contexts, keeps a relational
+            // domain's closure from undoing it.
+            let mut all = table.widened.take().unwrap_or_else(|| {
+                let mut all = Dynamic::bottom();
+                table.contexts.iter().for_each(|&known| shared.join(&mut all, start(known)));
+                all
+            });
+            shared.widen(&mut all, &state, program[callee].entry);
+            state = all.clone();
+            table.widened = Some(all);
+        }
+        let context = Context(self.records.len() as u32);
+        table.contexts.push(context);
+        // A state that a widened context happens to equal may have been sent to an earlier one.
+        if !is_widened {
+            table.by_fingerprint.entry(fingerprint).or_default().push(context);
+        }
+        self.add(program, callee, Start::State(state))
+    }
+
+    pub fn procedure(&self, context: Context) -> ProcedureId {
+        self.records[context.0 as usize].procedure
+    }
+
+    pub fn start(&self, context: Context) -> &Start {
+        &self.records[context.0 as usize].start
+    }
+
+    pub fn unknowns(&self) -> usize {
+        self.unknowns as usize
+    }
+
+    pub fn unknown(&self, program: &Program, node: NodeId, context: Context) -> Unknown {
+        let record = &self.records[context.0 as usize];
+        let offset = node.index() - program[record.procedure].nodes[0].index();
+        Unknown(record.first + offset as u32)
+    }
+
+    pub fn locate(&self, program: &Program, unknown: Unknown) -> (NodeId, Context) {
+        let index = self.records.partition_point(|record| record.first <= unknown.0) - 1;
+        let record = &self.records[index];
+        let node = program[record.procedure].nodes[(unknown.0 - record.first) as usize];
+        (node, Context(index as u32))
+    }
+}
+
+/// The call edges of a procedure, with their callees.
+pub(super) fn calls_in(
+    program: &Program,
+    procedure: ProcedureId,
+) -> impl Iterator<Item = (EdgeId, ProcedureId)> {
+    let nodes = program[procedure].nodes.iter();
+    let edges = nodes.flat_map(|&node| &program[node].outgoing);
+    edges.filter_map(|&edge| match &program[edge].action {
+        Action::Call(call) => Some((edge, call.callee)),
+        _ => None,
+    })
+}

@@ -1,0 +1,13 @@
+//! Program + domain + solver + context policy → invariants and verdicts.
+
+mod contexts;
+mod equations;
+mod forward;
+mod interface;
+mod laws;
+mod policy;
+mod value;
+
+pub use forward::Forward;
+pub use interface::{Analysis, Analyzer, Context, Counters, Settings, Stop, Verdict};
+pub use policy::ContextPolicy;

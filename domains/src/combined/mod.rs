@@ -1,0 +1,1 @@
+//! The combined heap-and-integer domain.

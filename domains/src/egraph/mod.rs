@@ -1,0 +1,1 @@
+//! The congruence-closure and heap-succession domains.

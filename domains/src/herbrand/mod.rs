@@ -1,0 +1,1 @@
+//! Herbrand equalities.

@@ -1,0 +1,5 @@
+//! The herbrand domains.
+
+use crate::Registry;
+
+pub(super) fn register(_registry: &mut Registry) {}

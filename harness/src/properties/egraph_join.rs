@@ -1,0 +1,1 @@
+//! The `egraph_join` property.

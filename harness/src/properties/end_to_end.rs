@@ -1,0 +1,1 @@
+//! The `end_to_end` property.

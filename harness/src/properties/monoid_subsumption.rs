@@ -1,0 +1,1 @@
+//! The `monoid_subsumption` property.
