@@ -7,6 +7,7 @@ mod interface;
 mod laws;
 mod policy;
 mod value;
+pub mod weakest_preconditions;
 
 pub use forward::Forward;
 pub use interface::{Analysis, Analyzer, Context, Counters, Settings, Stop, Verdict};
