@@ -3,14 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use super::value::Shared;
-use super::{Context, ContextPolicy, Stop};
+use super::{Context, ContextPolicy, Settings, Stop};
 use crate::lang::{Action, EdgeId, NodeId, ProcedureId, Program};
 use crate::lattice::{Dynamic, Lattice};
 use crate::solver::Unknown;
 
-/// Call strings can multiply at every level of calls. Past this many unknowns, beyond the program's
-/// own nodes, they are refused.
-const CALL_STRING_UNKNOWNS: usize = 500_000;
+/// Call strings can multiply at every level of calls. They are refused if they leave less fuel than
+/// this for each unknown that they add, since running out would then be no sign of divergence.
+const FUEL_AN_UNKNOWN: u64 = 25;
 
 /// Where the states come from in which a context starts.
 #[derive(Clone)]
@@ -47,16 +47,17 @@ pub(super) struct Contexts {
 }
 
 impl Contexts {
-    pub fn new(program: &Program, policy: ContextPolicy, initial: Dynamic) -> Result<Self, Stop> {
+    pub fn new(program: &Program, settings: &Settings, initial: Dynamic) -> Result<Self, Stop> {
         let mut contexts = Contexts::default();
         contexts.add(program, program.entry(), Start::State(initial));
-        match policy {
-            ContextPolicy::None => contexts.enumerate(program, 0)?,
-            ContextPolicy::Calls(depth) => contexts.enumerate(program, depth as usize)?,
+        let room = (settings.fuel / FUEL_AN_UNKNOWN).min(1 << 22) as usize;
+        match settings.policy {
+            ContextPolicy::None => contexts.enumerate(program, 0, room)?,
+            ContextPolicy::Calls(depth) => contexts.enumerate(program, depth as usize, room)?,
             ContextPolicy::Inline if program.is_recursive() => {
                 return Err(Stop::Inapplicable("`inline` cannot unfold recursion".to_owned()));
             }
-            ContextPolicy::Inline => contexts.enumerate(program, usize::MAX)?,
+            ContextPolicy::Inline => contexts.enumerate(program, usize::MAX, room)?,
             ContextPolicy::Full | ContextPolicy::Bounded(_) => {}
         }
         Ok(contexts)
@@ -69,7 +70,7 @@ impl Contexts {
     }
 
     /// Makes a context for each string of the last `depth` call sites that the call graph allows.
-    fn enumerate(&mut self, program: &Program, depth: usize) -> Result<(), Stop> {
+    fn enumerate(&mut self, program: &Program, depth: usize, room: usize) -> Result<(), Stop> {
         let mut known: FxHashMap<(ProcedureId, Vec<EdgeId>), Context> = FxHashMap::default();
         let mut pending = vec![(Context::ROOT, Vec::new())];
         let mut sites_stored = 0;
@@ -88,9 +89,9 @@ impl Contexts {
                     calls.push((caller, site));
                 }
             }
-            if self.unknowns().max(sites_stored / 32) > program.nodes().len() + CALL_STRING_UNKNOWNS
-            {
-                let reason = format!("its call strings need over {CALL_STRING_UNKNOWNS} unknowns");
+            if self.unknowns().max(sites_stored / 32) > program.nodes().len() + room {
+                let reason =
+                    format!("its call strings add over {room} unknowns, too many for the fuel");
                 return Err(Stop::Inapplicable(reason));
             }
         }

@@ -34,7 +34,7 @@ type LatestCall = (Dynamic, Option<Entered>);
 
 impl Equations {
     pub fn new(program: Rc<Program>, domain: AnyDomain, settings: &Settings) -> Result<Self, Stop> {
-        let contexts = Contexts::new(&program, settings.policy, domain.initial())?;
+        let contexts = Contexts::new(&program, settings, domain.initial())?;
         Ok(Equations {
             dead_ends: dead_ends(&program),
             program,

@@ -6,6 +6,8 @@ mod forward;
 mod interface;
 mod laws;
 mod policy;
+#[cfg(test)]
+pub(crate) mod testing;
 mod value;
 pub mod weakest_preconditions;
 

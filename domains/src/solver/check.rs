@@ -1,8 +1,20 @@
 //! Checks a solution without trusting the solver that found it.
+//!
+//! A post-solution, `σ(y) ⊒ f_y(σ)` for every `y` that the roots depend on, is verified by
+//! evaluating each right-hand side once. On a system that is not monotone most solvers promise
+//! less: `σ(y) ⊒ ⊓ { f_y(σ') | σ ⊑ σ' }`. That meet is over infinitely many assignments, so where
+//! the first test fails the checker needs witnesses, and it gets them by watching the solver run
+//! again. An evaluation of `f_y` that read only values above the final ones lies above the meet. So
+//! does any value above such a one, and the narrowing of two such values. `σ(y)` must be among them.
+//! A solver that lost a dependency, or narrowed a value that was not yet sound, has no witness.
 
-use rustc_hash::FxHashSet;
+use std::cell::RefCell;
+use std::fmt::{self, Debug};
+use std::rc::Rc;
 
-use super::{Solution, Solver, System, Unknown};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Lookup, OutOfFuel, Solution, Solver, System, Unknown};
 use crate::lattice::{Dynamic, Lattice};
 
 /// An unknown whose value is not what its solver promised.
@@ -22,6 +34,7 @@ pub fn check(
     system: &dyn System<Dynamic>,
     solution: &Solution<Dynamic>,
 ) -> Result<(), Flaw> {
+    let mut history = None;
     let mut pending = system.roots();
     let mut seen: FxHashSet<Unknown> = pending.iter().copied().collect();
     while let Some(unknown) = pending.pop() {
@@ -32,9 +45,124 @@ pub fn check(
             Ok(solution.value(read))
         });
         let needed = needed.map_err(|error| flaw(format!("cannot be checked: {error}")))?;
-        if solver.promises().post_solution && !needed.leq(value) {
+        let is_sound = needed.leq(value)
+            || !solver.promises().post_solution && {
+                let history = history.get_or_insert_with(|| watch(solver, system)).borrow();
+                history.get(&unknown).is_some_and(|events| is_witnessed(value, events, solution))
+            };
+        if !is_sound {
             return Err(flaw(format!("is {value:?}, but its equation gives {needed:?}")));
         }
     }
     Ok(())
+}
+
+enum Event {
+    Evaluated { read: Vec<(Unknown, Dynamic)>, result: Dynamic },
+    Narrowed { operands: [Dynamic; 2], result: Dynamic },
+}
+
+type History = Rc<RefCell<FxHashMap<Unknown, Vec<Event>>>>;
+
+fn is_witnessed(value: &Dynamic, events: &[Event], solution: &Solution<Dynamic>) -> bool {
+    let mut witnesses: Vec<&Dynamic> = Vec::new();
+    let covers = |value: &Dynamic, all: &[&Dynamic]| all.iter().rev().any(|one| one.leq(value));
+    for event in events {
+        if let Event::Evaluated { read, result } = event
+            && read.iter().all(|(unknown, then)| solution.value(*unknown).leq(then))
+        {
+            witnesses.push(result);
+        }
+    }
+    for event in events {
+        if let Event::Narrowed { operands, result } = event
+            && operands.iter().all(|operand| covers(operand, &witnesses))
+        {
+            witnesses.push(result);
+        }
+    }
+    covers(value, &witnesses)
+}
+
+fn watch(solver: &dyn Solver<Dynamic>, system: &dyn System<Dynamic>) -> History {
+    let watched = WatchedSystem { system, history: History::default() };
+    // If the fuel runs out, what happened until then is still evidence.
+    _ = solver.solve(&watched);
+    watched.history
+}
+
+struct WatchedSystem<'a> {
+    system: &'a dyn System<Dynamic>,
+    history: History,
+}
+
+impl System<Dynamic> for WatchedSystem<'_> {
+    fn roots(&self) -> Vec<Unknown> {
+        self.system.roots()
+    }
+
+    fn evaluate(
+        &self,
+        unknown: Unknown,
+        lookup: Lookup<'_, Dynamic>,
+    ) -> Result<Dynamic, OutOfFuel> {
+        let mut read = Vec::new();
+        let value = self.system.evaluate(unknown, &mut |other| {
+            let value =
+                lookup(other)?.get().map_or_else(Dynamic::bottom, |w: &Watched| w.value.clone());
+            read.push((other, value.clone()));
+            Ok(value)
+        })?;
+        let event = Event::Evaluated { read, result: value.clone() };
+        self.history.borrow_mut().entry(unknown).or_default().push(event);
+        Ok(Dynamic::new(Watched { value, owner: Some((unknown, self.history.clone())) }))
+    }
+
+    fn dependencies(&self) -> Option<Vec<Vec<Unknown>>> {
+        self.system.dependencies()
+    }
+}
+
+/// A value that reports its narrowings.
+#[derive(Clone)]
+struct Watched {
+    value: Dynamic,
+    owner: Option<(Unknown, History)>,
+}
+
+impl Lattice for Watched {
+    fn bottom() -> Self {
+        Watched { value: Dynamic::bottom(), owner: None }
+    }
+
+    fn is_bottom(&self) -> bool {
+        self.value.is_bottom()
+    }
+
+    fn leq(&self, other: &Self) -> bool {
+        self.value.leq(&other.value)
+    }
+
+    fn join_with(&mut self, other: &Self) {
+        self.value.join_with(&other.value);
+    }
+
+    fn widen_with(&mut self, next: &Self) {
+        self.value.widen_with(&next.value);
+    }
+
+    fn narrow_with(&mut self, next: &Self) {
+        let operands = [self.value.clone(), next.value.clone()];
+        self.value.narrow_with(&next.value);
+        if let Some((unknown, history)) = &self.owner {
+            let event = Event::Narrowed { operands, result: self.value.clone() };
+            history.borrow_mut().entry(*unknown).or_default().push(event);
+        }
+    }
+}
+
+impl Debug for Watched {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.value.fmt(f)
+    }
 }

@@ -5,6 +5,7 @@ mod herbrand;
 mod numeric;
 mod refine;
 mod shape;
+mod solvers;
 
 use crate::Registry;
 
@@ -12,6 +13,7 @@ impl Registry {
     /// Every domain and solver that ships with the project.
     pub fn builtin() -> Registry {
         let mut registry = Registry::default();
+        solvers::register(&mut registry);
         numeric::register(&mut registry);
         egraph::register(&mut registry);
         herbrand::register(&mut registry);

@@ -1,0 +1,63 @@
+//! The terminating structured two-phase solver (Schulze Frielinghaus, §3.5).
+
+use super::iteration::{Depth, Iteration, Local, Phase};
+use super::{OutOfFuel, Promises, Solution, Solver, System, Unknown, update};
+use crate::lattice::Lattice;
+
+/// `tstp`: one assignment is widened to a post-solution, and a second is narrowed from it. An
+/// unknown that only narrowing leads to is first solved in the widening assignment.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tstp;
+
+impl<V: Lattice> Solver<V> for Tstp {
+    fn promises(&self) -> Promises {
+        Promises::LOCAL
+    }
+
+    fn solve(&self, system: &dyn System<V>) -> Result<Solution<V>, OutOfFuel> {
+        let widened = Ascent(Iteration::new(system));
+        Descent { widened, narrowed: Iteration::new(system) }.solve_roots()
+    }
+}
+
+struct Ascent<'a, V>(Iteration<'a, V>);
+
+impl<'a, V: Lattice> Local<'a, V> for Ascent<'a, V> {
+    fn iteration(&mut self) -> &mut Iteration<'a, V> {
+        &mut self.0
+    }
+
+    fn discover(&mut self, unknown: Unknown) -> Result<Depth, OutOfFuel> {
+        let floor = self.0.add(unknown, V::bottom());
+        self.0.enqueue(floor);
+        while let Some(at) = self.0.next(floor) {
+            let (next, is_widening_point) = self.evaluate(at)?;
+            let changed = update::ascend(self.0.value(at), next, is_widening_point);
+            self.0.update(at, changed, Phase::Widening);
+        }
+        Ok(floor)
+    }
+}
+
+struct Descent<'a, V> {
+    widened: Ascent<'a, V>,
+    narrowed: Iteration<'a, V>,
+}
+
+impl<'a, V: Lattice> Local<'a, V> for Descent<'a, V> {
+    fn iteration(&mut self) -> &mut Iteration<'a, V> {
+        &mut self.narrowed
+    }
+
+    fn discover(&mut self, unknown: Unknown) -> Result<Depth, OutOfFuel> {
+        let sound = self.widened.solve(unknown)?;
+        let floor = self.narrowed.add(unknown, self.widened.0.value(sound).clone());
+        self.narrowed.enqueue(floor);
+        while let Some(at) = self.narrowed.next(floor) {
+            let (next, is_widening_point) = self.evaluate(at)?;
+            let changed = update::descend(self.narrowed.value(at), next, is_widening_point);
+            self.narrowed.update(at, changed, Phase::Narrowing);
+        }
+        Ok(floor)
+    }
+}
