@@ -1,5 +1,21 @@
 //! The numeric domains.
 
-use crate::Registry;
+use domains::numeric::{Congruences, Intervals, Octagons, WithCongruences, Zones};
 
-pub(super) fn register(_registry: &mut Registry) {}
+use crate::Registry;
+use crate::registry::DomainEntry;
+
+pub(super) fn register(registry: &mut Registry) {
+    registry
+        .add_domain(DomainEntry::base::<Intervals>("intervals", "a <= x <= b"))
+        .add_domain(DomainEntry::base::<Congruences>(
+            "congruences",
+            "x = a (mod m), reduced with intervals",
+        ))
+        .add_domain(DomainEntry::base::<Zones>("zones", "x - y <= c"))
+        .add_domain(DomainEntry::base::<Octagons>("octagons", "±x ± y <= c"))
+        .add_domain(DomainEntry::base::<WithCongruences<Octagons>>(
+            "octagons+congruences",
+            "octagons reduced with congruences",
+        ));
+}
