@@ -9,12 +9,19 @@ use domains::lang::{Program, suggestion};
 use domains::lattice::Dynamic;
 use domains::solver::Solver;
 
+use crate::results::Configuration;
+
+const DEFAULT_SOLVER: &str = "tsmp";
+
 /// The domains and solvers that a harness binary knows. Start from [`Registry::builtin`].
 #[derive(Clone, Default)]
 pub struct Registry {
     domains: Vec<DomainEntry>,
     solvers: Vec<SolverEntry>,
 }
+
+/// Makes the registry. Domains are not shared between threads, so each thread makes its own.
+pub(crate) type MakeRegistry<'a> = &'a (dyn Fn() -> Registry + Sync);
 
 /// A domain under its name.
 #[derive(Clone)]
@@ -24,8 +31,19 @@ pub struct DomainEntry {
     pub(crate) analyzer: Rc<dyn Analyzer>,
     pub(crate) default_solver: String,
     pub(crate) default_context: ContextPolicy,
+    pub(crate) complete_for: Option<Completeness>,
     /// Whether `suite` leaves it out unless it is named.
     pub(crate) hidden: bool,
+}
+
+/// The Herbrand equalities that a domain claims to infer without exception.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Completeness {
+    /// Every equality up to the program's size, with calls taken as unknown effects.
+    WithinProcedures,
+    /// Every assertion and every equality of up to two variables, through calls, with right sides
+    /// of several variables taken as unknown.
+    OneVariableRightSides,
 }
 
 /// A solver under its name.
@@ -59,8 +77,9 @@ impl DomainEntry {
             name: name.to_owned(),
             summary: summary.to_owned(),
             analyzer: Rc::new(analyzer),
-            default_solver: "tsmp".to_owned(),
+            default_solver: DEFAULT_SOLVER.to_owned(),
             default_context: ContextPolicy::Bounded(3),
+            complete_for: None,
             hidden: false,
         }
     }
@@ -69,6 +88,16 @@ impl DomainEntry {
     pub fn with_defaults(mut self, solver: &str, context: ContextPolicy) -> Self {
         (self.default_solver, self.default_context) = (solver.to_owned(), context);
         self
+    }
+
+    /// Claims that it infers every Herbrand equality of this class, which each cell then checks.
+    pub fn complete_for(mut self, class: Completeness) -> Self {
+        self.complete_for = Some(class);
+        self
+    }
+
+    pub(crate) fn default_configuration(&self) -> Configuration {
+        Configuration::new(&self.name, &self.default_solver, self.default_context)
     }
 }
 
@@ -96,6 +125,28 @@ impl Registry {
     pub fn add_solver(&mut self, entry: SolverEntry) -> &mut Self {
         self.solvers.retain(|known| known.name != entry.name);
         self.solvers.push(entry);
+        self
+    }
+
+    /// Makes this solver and this policy the defaults of every domain. Where only one is given and
+    /// the other default cannot work with it, that one gives way.
+    pub(crate) fn with_method(
+        mut self,
+        solver: Option<&str>,
+        policy: Option<ContextPolicy>,
+    ) -> Self {
+        let promises =
+            |name: &str| self.solvers.iter().find(|s| s.name == name).map(|s| s.solver.promises());
+        for domain in &mut self.domains {
+            let chosen = solver.unwrap_or(&domain.default_solver).to_owned();
+            let context = policy.unwrap_or(domain.default_context);
+            let conflict = promises(&chosen).and_then(|promises| context.conflict_with(promises));
+            (domain.default_solver, domain.default_context) = match (conflict, solver, policy) {
+                (Some(_), _, None) => (chosen, ContextPolicy::Calls(1)),
+                (Some(_), None, _) => (DEFAULT_SOLVER.to_owned(), context),
+                _ => (chosen, context),
+            };
+        }
         self
     }
 

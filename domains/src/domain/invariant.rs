@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::rc::Rc;
 
 use crate::lang::concrete::State;
-use crate::lang::{Comparison, Program};
+use crate::lang::{Comparison, Expr, Program};
 use crate::text::separated;
 
 /// The meaning of an abstract state, which the membership oracle tests on concrete states.
@@ -14,6 +14,12 @@ use crate::text::separated;
 pub trait Invariant: Display {
     /// Whether the concrete state is one of those described.
     fn admits(&self, state: &State<'_>) -> Membership;
+
+    /// Whether it shows that two expressions are equal. Only a domain that claims to be complete is
+    /// asked.
+    fn equates(&self, _left: &Expr, _right: &Expr) -> bool {
+        false
+    }
 
     /// A drawing in Graphviz's language, for an invariant that is best seen as one.
     fn picture(&self) -> Option<String> {

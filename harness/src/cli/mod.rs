@@ -1,0 +1,139 @@
+//! The command line. Each command's file has its flags and what it prints.
+
+mod analyze;
+mod compare;
+mod generate;
+mod list;
+mod merge;
+mod reduce;
+mod report;
+mod run;
+mod selftest;
+mod suite;
+mod translate;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::c::Property;
+use crate::error::{Error, Status, note, print};
+use crate::input::Source;
+use crate::{MakeRegistry, Registry};
+
+const EXAMPLES: &str = "\
+Examples:
+  harness suite                          every domain and solver, on built-in and generated programs
+  harness analyze list.pbj               prove or refute the checks of one program
+  harness compare old.json new.json      what got wrong or slower
+
+Exit status: 0 all is well; 1 a finding, a regression or an unproved check; 2 bad usage or input.";
+
+/// Soundings: tests abstract domains and fixpoint solvers for soundness, termination and cost
+#[derive(Parser)]
+#[command(name = "harness", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run programs under configurations, with every oracle
+    Suite(suite::Args),
+    /// Prove or refute the checks of one program
+    Analyze(analyze::Args),
+    /// Run a program on seeded choices, and list the checks that fail
+    Run(run::Args),
+    /// Write a random program
+    Generate(generate::Args),
+    /// Print a C program as PBJ
+    Translate(translate::Args),
+    /// Shrink a program that has a finding
+    Reduce(reduce::Args),
+    /// List lost proofs, new findings, changed outcomes and slowdowns between two runs
+    Compare(compare::Args),
+    /// Put the results of shards together
+    Merge(merge::Args),
+    /// Write results as HTML, Markdown, CSV or JUnit XML
+    Report(report::Args),
+    /// Plant faults in domains and solvers, and see that the oracles catch them
+    Selftest(selftest::Args),
+    /// List the domains, solvers, context policies and families
+    List(list::Args),
+    /// Print a script that completes commands and flags in a shell
+    #[command(after_help = "Example:\n  source <(harness completions bash)")]
+    Completions { shell: clap_complete::Shell },
+    #[command(hide = true)]
+    Worker,
+}
+
+/// The flags that name one program.
+#[derive(clap::Args)]
+struct ProgramArgs {
+    /// A .pbj, .c, .i or .yml file, or the name that a suite gave a program
+    file: PathBuf,
+    /// The procedure to start in [default: main, else the first]
+    #[arg(long, value_name = "P")]
+    entry: Option<String>,
+    /// What a C program is checked for [default: the task's, or unreach-call]
+    #[arg(long, value_name = "P")]
+    property: Option<Property>,
+}
+
+impl ProgramArgs {
+    fn source(&self) -> Source {
+        Source { entry: self.entry.clone(), property: self.property, ..Source::named(&self.file) }
+    }
+}
+
+/// The whole command line, over the domains and solvers that `registry` returns.
+///
+/// Call it first thing in `main`: workers are this same binary, started again.
+///
+/// ```no_run
+/// fn main() -> std::process::ExitCode {
+///     harness::main(harness::Registry::builtin)
+/// }
+/// ```
+pub fn main(registry: impl Fn() -> Registry + Sync) -> ExitCode {
+    let with_faults = || {
+        let mut registry = registry();
+        crate::selftest::register(&mut registry);
+        registry
+    };
+    match dispatch(Cli::parse().command, &with_faults) {
+        Ok(status) => status.into(),
+        Err(Error::ClosedPipe) => ExitCode::from(128 + libc::SIGPIPE as u8),
+        Err(error) => {
+            note(format_args!("error: {error}"));
+            Status::BadInput.into()
+        }
+    }
+}
+
+fn dispatch(command: Command, registry: MakeRegistry<'_>) -> Result<Status, Error> {
+    match command {
+        Command::Suite(args) => suite::run(args, registry),
+        Command::Analyze(args) => analyze::run(args, registry),
+        Command::Run(args) => run::run(args),
+        Command::Generate(args) => generate::run(args),
+        Command::Translate(args) => translate::run(args),
+        Command::Reduce(args) => reduce::run(args, registry),
+        Command::Compare(args) => compare::run(args),
+        Command::Merge(args) => merge::run(args),
+        Command::Report(args) => report::run(args),
+        Command::Selftest(args) => selftest::run(args, registry),
+        Command::List(args) => list::run(args, &registry()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "harness", &mut script);
+            print(String::from_utf8_lossy(&script)).map(|()| Status::AllIsWell)
+        }
+        Command::Worker => {
+            let served = crate::runner::serve(&registry());
+            served.map(|()| Status::AllIsWell).map_err(|error| format!("worker: {error}").into())
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! `harness selftest`
+
+use crate::error::{Error, Status};
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_args: Args, _registry: crate::MakeRegistry<'_>) -> Result<Status, Error> {
+    Err("this command is not built yet".to_owned().into())
+}

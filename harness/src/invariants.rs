@@ -1,0 +1,51 @@
+//! Picks the invariants that `analyze` shows.
+
+use domains::analysis::{Analysis, Verdict};
+use domains::lang::{CheckKind, NodeId, Program};
+
+use crate::runner::{Detail, PointInvariant};
+
+/// The invariants at the points that matter to a reader, in the order of the source.
+pub(crate) fn collect(
+    program: &Program,
+    analysis: &dyn Analysis,
+    detail: Detail,
+) -> Vec<PointInvariant> {
+    let mut shown = Vec::new();
+    if detail == Detail::default() {
+        return shown;
+    }
+    for (id, node) in program.nodes() {
+        let Some(point) = describe(program, analysis, id) else { continue };
+        let is_drawn = detail.pictures && matches!(point, "loop" | "unproved");
+        for context in analysis.contexts(id).into_iter().filter(|_| is_drawn || detail.invariants) {
+            let Some(invariant) = analysis.invariant(id, context) else { continue };
+            shown.push(PointInvariant {
+                procedure: program[node.procedure].name.clone(),
+                line: node.span.line,
+                column: node.span.column,
+                point: point.to_owned(),
+                context: context.0,
+                disjuncts: analysis.disjuncts(id, context),
+                invariant: invariant.to_string(),
+                picture: is_drawn.then(|| invariant.picture()).flatten(),
+            });
+        }
+    }
+    shown.sort_by_key(|point| (point.line, point.column, point.context));
+    shown
+}
+
+fn describe(program: &Program, analysis: &dyn Analysis, id: NodeId) -> Option<&'static str> {
+    let (node, procedure) = (&program[id], &program[program[id].procedure]);
+    let checks = || node.obligations.iter().map(|obligation| obligation.check);
+    [
+        (node.loop_head, "loop"),
+        (checks().any(|check| analysis.verdicts()[check.index()] == Verdict::Unknown), "unproved"),
+        (checks().any(|check| program[check].kind == CheckKind::Assert), "assertion"),
+        (id == procedure.exit, "exit"),
+        (id == procedure.entry && !procedure.call_sites.is_empty(), "entry"),
+    ]
+    .into_iter()
+    .find_map(|(applies, point)| applies.then_some(point))
+}

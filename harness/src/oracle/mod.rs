@@ -1,0 +1,117 @@
+//! Analyses one cell, and holds the result against concrete runs and against its own promises.
+//!
+//! All of this runs in the calling process. Commands reach it through a worker.
+
+mod completeness;
+mod membership;
+mod precision;
+mod subject;
+mod verdicts;
+
+use domains::analysis::{Analysis, ContextPolicy, Settings, Stop};
+use domains::lang::Program;
+pub(crate) use subject::Subject;
+
+use crate::Registry;
+use crate::results::{Cell, Configuration, Counters, Finding, Oracle, Outcome, Verdicts};
+use crate::runner::{Limits, measure};
+
+/// Evaluations allowed for each node, with 100 nodes added for the sake of small programs.
+const FUEL_A_NODE: u64 = 1000;
+/// `full` on recursion diverges as a rule, and its contexts get costlier as it goes.
+const FUEL_A_NODE_UNBOUNDED: u64 = 25;
+
+/// Whether running out of fuel, time or memory is a finding.
+pub(crate) fn must_terminate(registry: &Registry, of: &Configuration, is_recursive: bool) -> bool {
+    let solver = registry.solver(&of.solver).map(|entry| entry.solver.promises());
+    solver.is_ok_and(|promises| promises.terminates) && !has_unbounded_contexts(of, is_recursive)
+}
+
+fn has_unbounded_contexts(of: &Configuration, is_recursive: bool) -> bool {
+    is_recursive && of.context.parse() == Ok(ContextPolicy::Full)
+}
+
+fn default_fuel(program: &Program, of: &Configuration) -> u64 {
+    let is_unbounded = has_unbounded_contexts(of, program.is_recursive());
+    (program.nodes().len() as u64 + 100)
+        * if is_unbounded { FUEL_A_NODE_UNBOUNDED } else { FUEL_A_NODE }
+}
+
+/// Runs the analysis alone. The error names a configuration that does not exist.
+pub(crate) fn analyze(
+    registry: &Registry,
+    subject: &Subject,
+    configuration: &Configuration,
+    limits: &Limits,
+) -> Result<(Cell, Option<Box<dyn Analysis>>), String> {
+    let program = &subject.loaded.program;
+    let analyzer = &registry.domain(&configuration.domain)?.analyzer;
+    let settings = Settings {
+        solver: registry.solver(&configuration.solver)?.solver.clone(),
+        policy: configuration.context.parse()?,
+        fuel: limits.fuel.unwrap_or_else(|| default_fuel(program, configuration)),
+    };
+    let (result, cost) = measure(|| analyzer.analyze(program, &settings));
+    let mut cell = Cell::new(&subject.name, configuration, Outcome::Ok);
+    cell.cpu_seconds = cost.cpu_seconds;
+    cell.counters =
+        Counters { allocations: cost.allocations, peak_bytes: cost.peak_bytes, ..cell.counters };
+    Ok(match result {
+        Ok(analysis) => {
+            let work = analysis.counters();
+            let Counters { evaluations, joins, widenings, .. } = &mut cell.counters;
+            (*evaluations, *joins, *widenings) = (work.evaluations, work.joins, work.widenings);
+            cell.verdicts = Verdicts(analysis.verdicts().to_vec());
+            cell.hit_limit = analysis.hit_limit();
+            (cell, Some(analysis))
+        }
+        Err(Stop::Diverged) => {
+            cell.counters.evaluations = settings.fuel;
+            let reason = format!("no fixpoint after {} evaluations", settings.fuel);
+            let must_terminate = must_terminate(registry, configuration, program.is_recursive());
+            (cell.stopped(Outcome::Diverged, reason, must_terminate), None)
+        }
+        Err(Stop::Inapplicable(reason)) => {
+            (cell.stopped(Outcome::Inapplicable, reason, false), None)
+        }
+    })
+}
+
+/// Runs the analysis and then every oracle, up to the first that objects.
+pub(crate) fn examine(
+    registry: &Registry,
+    subject: &Subject,
+    configuration: &Configuration,
+    limits: &Limits,
+) -> Result<Cell, String> {
+    let (mut cell, analysis) = analyze(registry, subject, configuration, limits)?;
+    let Some(analysis) = analysis else { return Ok(cell) };
+    cell.proved = precision::proved(subject, analysis.verdicts());
+    if let Err(finding) = check_soundness(subject, &*analysis, &mut cell) {
+        return Ok(Cell { outcome: Outcome::Unsound, finding: Some(finding), ..cell });
+    }
+    let domain = registry.domain(&configuration.domain)?;
+    if *configuration == domain.default_configuration() {
+        cell.finding = precision::check_expected(subject, &domain.name, analysis.verdicts()).err();
+    }
+    if let Some(class) = domain.complete_for {
+        match completeness::check(&subject.loaded.program, &*analysis, class) {
+            Ok(enumerated) => cell.shown_complete = Some(enumerated),
+            Err(missed) => cell.finding = Some(Finding::new(Oracle::Precision, missed).into()),
+        }
+    }
+    Ok(cell)
+}
+
+/// An oracle's objection.
+type Checked = Result<(), Box<Finding>>;
+
+fn check_soundness(subject: &Subject, analysis: &dyn Analysis, cell: &mut Cell) -> Checked {
+    membership::check(subject, analysis, cell)?;
+    verdicts::check(subject, analysis.verdicts())?;
+    analysis.check_fixpoint().map_err(|flaw| Finding::new(Oracle::Fixpoint, flaw))?;
+    analysis.check_laws().map_err(|violation| {
+        let message = format!("a law does not hold: {}", violation.law);
+        Box::new(Finding { fact: Some(violation.operands), ..Finding::new(Oracle::Laws, message) })
+    })
+}

@@ -1,0 +1,134 @@
+//! The baseline: what is deterministic in a run, a line for each program.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+
+use domains::analysis::Verdict;
+use serde::Deserialize;
+
+use super::{
+    Cell, Configuration, Counters, FORMAT, Finding, Oracle, Outcome, PlanRecord, ProgramRecord,
+    Results, Verdicts,
+};
+
+#[derive(Deserialize)]
+pub(super) struct Baseline {
+    plan: PlanRecord,
+    domains: Vec<String>,
+    /// Each pair of a solver and a context policy.
+    methods: Vec<(String, String)>,
+    baseline: BTreeMap<String, Entry>,
+}
+
+/// A program's digest, the oracles that object to its runs, its distinct verdicts and its cells.
+type Entry = (String, Vec<Oracle>, Vec<String>, Vec<Row>);
+
+/// A domain, a method, verdicts, evaluations, joins and widenings; the first three by position.
+type Work = (usize, usize, usize, u64, u64, u64);
+
+#[derive(Deserialize, serde::Serialize)]
+#[serde(untagged)]
+enum Row {
+    Ok(Work),
+    Other(Work, Outcome, Option<Oracle>),
+}
+
+impl Baseline {
+    pub fn of(results: &Results) -> Baseline {
+        let method = |of: &Configuration| (of.solver.clone(), of.context.clone());
+        let configurations = || results.cells.iter().map(|cell| &cell.configuration);
+        let domains = sorted(configurations().map(|of| of.domain.clone()));
+        let methods = sorted(configurations().map(method));
+        let entry = |program: &ProgramRecord| {
+            let cells = results.cells_of(&program.name);
+            let verdicts = sorted(cells.iter().map(|cell| pack(&cell.verdicts)));
+            let row = |cell: &Cell| {
+                let Counters { evaluations, joins, widenings, .. } = cell.counters;
+                let domain = position(&domains, &cell.configuration.domain);
+                let method = position(&methods, &method(&cell.configuration));
+                let verdicts = position(&verdicts, &pack(&cell.verdicts));
+                let work = (domain, method, verdicts, evaluations, joins, widenings);
+                match (cell.outcome, cell.finding.as_ref().map(|finding| finding.oracle)) {
+                    (Outcome::Ok, None) => Row::Ok(work),
+                    (outcome, oracle) => Row::Other(work, outcome, oracle),
+                }
+            };
+            let rows = cells.iter().map(row).collect();
+            let oracles = program.findings.iter().map(|finding| finding.oracle).collect();
+            (program.name.clone(), (program.digest.clone(), oracles, verdicts, rows))
+        };
+        let readable = results.programs.iter().filter(|program| program.error.is_none());
+        let baseline = readable.map(entry).collect();
+        Baseline { plan: results.plan.clone(), domains, methods, baseline }
+    }
+
+    /// A line for each program keeps a renewal's diff to the programs that changed.
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        use serde_json::to_string;
+        writeln!(out, "{{\"format\": {FORMAT},\n\"plan\": {},", to_string(&self.plan)?)?;
+        writeln!(out, "\"domains\": {},", to_string(&self.domains)?)?;
+        write!(out, "\"methods\": {},\n\"baseline\": {{", to_string(&self.methods)?)?;
+        for (index, (name, entry)) in self.baseline.iter().enumerate() {
+            let comma = if index == 0 { "" } else { "," };
+            write!(out, "{comma}\n{}: {}", to_string(name)?, to_string(entry)?)?;
+        }
+        writeln!(out, "\n}}}}")
+    }
+
+    pub fn expand(self) -> Result<Results, String> {
+        let known = |oracle| Finding::new(oracle, "recorded in the baseline".to_owned());
+        let (mut programs, mut cells) = (Vec::new(), Vec::new());
+        for (name, (digest, oracles, verdicts, rows)) in self.baseline {
+            let damaged = || format!("the baseline's entry for {name} is damaged");
+            for row in rows {
+                let (work, outcome, oracle) = match row {
+                    Row::Ok(work) => (work, Outcome::Ok, None),
+                    Row::Other(work, outcome, oracle) => (work, outcome, oracle),
+                };
+                let (domain, method, packed, evaluations, joins, widenings) = work;
+                let named = self.domains.get(domain).zip(self.methods.get(method));
+                let (domain, (solver, context)) = named.ok_or_else(damaged)?;
+                cells.push(Cell {
+                    verdicts: verdicts.get(packed).and_then(|p| unpack(p)).ok_or_else(damaged)?,
+                    counters: Counters { evaluations, joins, widenings, ..Counters::default() },
+                    finding: oracle.map(known).map(Box::new),
+                    ..Cell::new(&name, &Configuration::new(domain, solver, context), outcome)
+                });
+            }
+            let findings = oracles.into_iter().map(known).collect();
+            programs.push(ProgramRecord { name, digest, findings, ..ProgramRecord::default() });
+        }
+        Ok(Results::new(None, self.plan, programs, cells))
+    }
+}
+
+fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
+    items.collect::<BTreeSet<T>>().into_iter().collect()
+}
+
+fn position<T: Ord>(sorted: &[T], item: &T) -> usize {
+    sorted.partition_point(|other| other < item)
+}
+
+/// Run-length coded: `pppp?` is `4p?`.
+fn pack(verdicts: &Verdicts) -> String {
+    let run = |run: &[Verdict]| match (run.len(), String::from(Verdicts(vec![run[0]]))) {
+        (1, letter) => letter,
+        (count, letter) => format!("{count}{letter}"),
+    };
+    verdicts.0.chunk_by(Verdict::eq).map(run).collect()
+}
+
+fn unpack(packed: &str) -> Option<Verdicts> {
+    let mut letters = String::new();
+    for run in packed.split_inclusive(|letter: char| !letter.is_ascii_digit()) {
+        let (count, letter) = run.split_at_checked(run.len() - 1)?;
+        let count = if count.is_empty() { 1 } else { count.parse().ok()? };
+        // No program has more checks than bytes.
+        if letters.len() + count > domains::lang::limits::SOURCE_BYTES {
+            return None;
+        }
+        letters += &letter.repeat(count);
+    }
+    letters.try_into().ok()
+}

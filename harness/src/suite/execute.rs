@@ -1,0 +1,136 @@
+//! Spreads a plan over workers, and writes each result to the journal as it comes.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, SendError, Sender};
+use std::thread;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use rustc_hash::FxHashSet;
+
+use super::plan::{Job, Plan};
+use crate::MakeRegistry;
+use crate::error::Error;
+use crate::input::Source;
+use crate::results::{Cell, Configuration, Journal, ProgramRecord};
+use crate::runner::{Limits, Worker};
+
+enum Finished {
+    Program(ProgramRecord),
+    Cell(Cell),
+}
+
+/// What an earlier, interrupted run has finished.
+struct Resumed {
+    programs: FxHashSet<String>,
+    cells: FxHashSet<(String, Configuration)>,
+}
+
+/// Runs every cell that the journal lacks.
+pub(crate) fn execute(
+    registry: MakeRegistry<'_>,
+    plan: &Plan,
+    limits: &Limits,
+    workers: usize,
+    journal: &mut Journal,
+) -> Result<(), Error> {
+    let key = |cell: &Cell| (cell.program.clone(), cell.configuration.clone());
+    let resumed = Resumed {
+        programs: journal.programs.iter().map(|program| program.name.clone()).collect(),
+        cells: journal.cells.iter().map(key).collect(),
+    };
+    let bar = progress_bar(plan.cells(), journal.cells.len());
+    let (next_job, (sender, finished)) = (AtomicUsize::new(0), mpsc::channel());
+    let work = |sender: Sender<Finished>| {
+        let registry = registry();
+        let mut worker = Worker::new(&registry);
+        while let Some(job) = plan.jobs.get(next_job.fetch_add(1, Ordering::Relaxed)) {
+            run_job(&mut worker, plan, job, limits, &resumed, &sender)?;
+        }
+        Ok::<(), SendError<Finished>>(())
+    };
+    let outcome = thread::scope(|scope| {
+        for sender in vec![sender; workers.clamp(1, plan.jobs.len().max(1))] {
+            scope.spawn(|| work(sender).is_ok());
+        }
+        // An error here drops the receiver, which stops each worker after its cell.
+        let mut findings = 0;
+        finished.into_iter().try_for_each(|finished| match finished {
+            Finished::Program(program) => journal.add_program(program),
+            Finished::Cell(cell) => {
+                if cell.finding.is_some() {
+                    findings += 1;
+                    bar.set_message(format!("findings: {findings}"));
+                }
+                bar.inc(1);
+                journal.add_cell(cell)
+            }
+        })
+    });
+    bar.finish_and_clear();
+    outcome
+}
+
+#[expect(clippy::result_large_err, reason = "the error is the result that could not be sent")]
+fn run_job(
+    worker: &mut Worker<'_>,
+    plan: &Plan,
+    job: &Job,
+    limits: &Limits,
+    resumed: &Resumed,
+    sender: &Sender<Finished>,
+) -> Result<(), SendError<Finished>> {
+    let source = &job.source;
+    if !resumed.programs.contains(&source.name) {
+        let unreadable = |error| ProgramRecord {
+            name: source.name.clone(),
+            error: Some(error),
+            ..ProgramRecord::default()
+        };
+        let mut record = worker.survey(source).unwrap_or_else(unreadable);
+        for finding in &mut record.findings {
+            let seed =
+                finding.seed.map(|seed| vec![format!("--seed={seed}"), "--runs=1".to_owned()]);
+            finding.command = command("run", source, seed.unwrap_or_default());
+        }
+        let is_readable = record.error.is_none();
+        sender.send(Finished::Program(record))?;
+        if !is_readable {
+            return Ok(());
+        }
+    }
+    for configuration in job.cells.iter().map(|&at| &plan.configurations[at]) {
+        if resumed.cells.contains(&(source.name.clone(), configuration.clone())) {
+            continue;
+        }
+        let mut cell = worker.examine(source, configuration, limits).unwrap_or_else(|error| {
+            use crate::results::Outcome::Crashed;
+            Cell::new(&source.name, configuration, Crashed).stopped(Crashed, error.message, true)
+        });
+        if let Some(finding) = &mut cell.finding {
+            let flags = configuration.flags().into_iter().map(str::to_owned);
+            finding.command = command("suite", source, flags.chain(limits.flags()).collect());
+        }
+        sender.send(Finished::Cell(cell))?;
+    }
+    Ok(())
+}
+
+/// A command line that a shell takes as it is.
+fn command(name: &str, source: &Source, flags: Vec<String>) -> String {
+    let property =
+        source.property.and_then(|property| clap::ValueEnum::to_possible_value(&property));
+    let property = property.map(|value| format!("--property={}", value.get_name()));
+    let words = [source.name.clone()].into_iter().chain(flags).chain(property);
+    let quoted = words.map(|word| {
+        let is_plain = word.chars().all(|c| c.is_alphanumeric() || "+-./:=_".contains(c));
+        if is_plain { word } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    });
+    format!("harness {name} {}", quoted.collect::<Vec<_>>().join(" "))
+}
+
+/// It draws itself only on a terminal.
+fn progress_bar(cells: usize, done: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} cells  {elapsed}  {msg}");
+    let bar = ProgressBar::new(cells as u64).with_position(done as u64);
+    bar.with_style(style.expect("the template is valid"))
+}
