@@ -7,7 +7,7 @@ use super::writer::{Writer, emit};
 
 /// A small number or, in a wide grammar, sometimes one beside the limit of a machine word.
 pub(super) fn constant(w: &mut Writer, scope: &Scope) -> i128 {
-    if scope.grammar.wide && w.dice.chance(25) {
+    if scope.grammar.wide && w.dice.chance(30) {
         let limit = w.dice.pick(&[1 << 31, 1 << 63, 1 << 31, 1 << 63, 1 << 32, 1 << 62, 1 << 64]);
         return w.dice.pick(&[limit, limit, -limit]) + w.dice.between(-4..=1);
     }

@@ -12,10 +12,13 @@
 //! assert!(domains::lang::Program::parse(&generated.source).is_ok());
 //! ```
 
+mod cache;
 mod control;
 mod dice;
 mod draft;
 mod integers;
+mod lists;
+mod mixed;
 mod motif;
 mod numeric;
 mod plant;
@@ -50,11 +53,24 @@ pub enum Family {
     Recursive,
     /// Uninterpreted operators, with and without procedures.
     Terms,
+    /// Singly and doubly linked lists, under loops and recursion, with no hints.
+    Lists,
+    /// A hash table, an active list, a free list and reference counts, with hints.
+    Cache,
+    /// Unstructured heaps, integers, operators and recursion together.
+    Mixed,
 }
 
 impl Family {
     /// Every family.
-    pub const ALL: [Family; 3] = [Family::Numeric, Family::Recursive, Family::Terms];
+    pub const ALL: [Family; 6] = [
+        Family::Numeric,
+        Family::Recursive,
+        Family::Terms,
+        Family::Lists,
+        Family::Cache,
+        Family::Mixed,
+    ];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -62,6 +78,9 @@ impl Family {
             Family::Numeric => "numeric",
             Family::Recursive => "recursive",
             Family::Terms => "terms",
+            Family::Lists => "lists",
+            Family::Cache => "cache",
+            Family::Mixed => "mixed",
         }
     }
 }
@@ -128,9 +147,12 @@ pub fn from_unstructured(
 fn generate(dice: Dice<'_>, family: Family, lines: usize) -> Generated {
     let mut writer = Writer::new(dice);
     let grammar = match family {
-        Family::Numeric => numeric::grammar(),
+        Family::Numeric => numeric::grammar(&mut writer),
         Family::Recursive => recursive::grammar(),
         Family::Terms => terms::grammar(&mut writer, lines),
+        Family::Lists => lists::grammar(&mut writer, lines),
+        Family::Cache => cache::grammar(),
+        Family::Mixed => mixed::grammar(&mut writer, lines),
     };
     routines::main(&mut writer, grammar, lines);
     let (draft, mut dice) = writer.finish();

@@ -221,7 +221,7 @@ fn rotation(w: &mut Writer, scope: &Scope) -> Function {
 /// A global goes up before the call and down after it; the result is the highest value it had.
 fn restored_global(w: &mut Writer, scope: &Scope) -> Function {
     let entry = w.global_name(&["deepest", "peak"]);
-    let height = w.variable(Storage::Global, &["height", "open", "nesting"], "int");
+    let height = w.shared("nesting", |w, name| w.declare(format!("global {name}: int;")));
     let inner = ring(w, scope, &["enter", "nest"], |w, next| {
         let (saved, top) = (w.local(&["saved"], "int"), w.local(&["top"], "int"));
         let stride = w.dice.between(1..=2);

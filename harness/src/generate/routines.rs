@@ -3,6 +3,8 @@
 //! A large program is a tree of small procedures over a fixed set of globals, so the number of
 //! variables in scope does not grow with its size.
 
+use std::rc::Rc;
+
 use super::control::{block, share, step};
 use super::integers::{expression, operand};
 use super::motif::{Grammar, Motif, Scope};
@@ -43,11 +45,11 @@ fn body(w: &mut Writer, scope: &mut Scope, end: usize) {
     close(w, scope, &scope.locals);
 }
 
-fn closing_lines(motifs: &[std::rc::Rc<dyn Motif>]) -> usize {
+fn closing_lines(motifs: &[Rc<dyn Motif>]) -> usize {
     motifs.iter().map(|motif| if motif.owns_memory() { 8 } else { 1 }).sum()
 }
 
-fn close(w: &mut Writer, scope: &Scope, motifs: &[std::rc::Rc<dyn Motif>]) {
+fn close(w: &mut Writer, scope: &Scope, motifs: &[Rc<dyn Motif>]) {
     let scope = Scope { room: 0, ..scope.clone() };
     for motif in motifs {
         motif.claim(w, &scope);

@@ -8,7 +8,7 @@ use domains::lang::CheckKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dice::Dice;
-use super::draft::{Doubt, Draft, Piece};
+use super::draft::{Doubt, Draft, FAILS, Piece};
 
 /// Appends formatted statements to the procedure that is being written.
 macro_rules! emit {
@@ -32,6 +32,8 @@ struct OpenProcedure {
     parameters: Vec<String>,
     /// Each local's type and the start of its declaration.
     locals: Vec<(String, String)>,
+    scratch: FxHashMap<(&'static str, String), String>,
+    hints: String,
     body: Vec<Piece>,
 }
 
@@ -44,6 +46,7 @@ pub(super) struct Writer<'a> {
     names: FxHashMap<String, bool>,
     /// The last number tried after each stem of a global name.
     suffixes: FxHashMap<String, usize>,
+    library: FxHashMap<&'static str, String>,
     lines: usize,
 }
 
@@ -56,6 +59,7 @@ impl<'a> Writer<'a> {
             current: OpenProcedure::default(),
             names: FxHashMap::default(),
             suffixes: FxHashMap::default(),
+            library: FxHashMap::default(),
             lines: 0,
         }
     }
@@ -95,10 +99,69 @@ impl<'a> Writer<'a> {
         self.current.body.push(Piece::Fault { kind, correct, faulty });
     }
 
+    /// Writes `delete object;`, which a planted fault may skip or repeat.
+    pub fn delete(&mut self, object: &str) {
+        let correct = format!("delete {object};");
+        let (kind, faulty) = match self.dice.chance(40) {
+            true => (CheckKind::InvalidDelete, format!("if (*) {correct} {correct} {FAILS}")),
+            false => (CheckKind::Leak, format!("if (*) {correct}")),
+        };
+        self.fault(kind, correct, faulty);
+    }
+
+    /// Writes a statement that reads a field of `object`, and then deletes the object.
+    pub fn delete_after(&mut self, reading: String, object: &str) {
+        if self.dice.chance(40) {
+            let faulty = format!("delete {object}; {reading} {FAILS}");
+            self.fault(CheckKind::UseAfterFree, format!("{reading} delete {object};"), faulty);
+        } else {
+            self.text(reading);
+            self.delete(object);
+        }
+    }
+
+    /// `if (reference != null) { first rest }`, where `first` needs that guard and a planted fault
+    /// may weaken it.
+    pub fn unless_null(&mut self, reference: &str, first: String, rest: impl FnOnce(&mut Self)) {
+        self.fault(
+            CheckKind::NullDereference,
+            format!("if ({reference} != null) {{ {first}"),
+            format!("if ({reference} != null || *) {{ {first} {FAILS}"),
+        );
+        rest(self);
+        self.text("}");
+    }
+
     /// Adds a declaration outside the procedures.
     pub fn declare(&mut self, text: String) {
         self.lines += printed_lines(&text);
         self.declarations.push(Piece::Text(text));
+    }
+
+    /// Adds a hint that is local to this procedure.
+    pub fn hint(&mut self, text: String) {
+        self.lines += printed_lines(&text);
+        self.current.hints += &text;
+    }
+
+    /// Notes that memory safety now rests on an invariant of integers.
+    pub fn relies_on_counting(&mut self) {
+        self.draft.needs_counting = true;
+    }
+
+    /// The one procedure or global for `purpose`, which `define` writes on first use.
+    pub fn shared(
+        &mut self,
+        purpose: &'static str,
+        define: impl FnOnce(&mut Self, &str),
+    ) -> String {
+        if let Some(name) = self.library.get(purpose) {
+            return name.clone();
+        }
+        let name = self.global_name(&[purpose]);
+        self.library.insert(purpose, name.clone());
+        define(self, &name);
+        name
     }
 
     /// A name that nothing else has, made from one of the stems.
@@ -148,6 +211,16 @@ impl<'a> Writer<'a> {
         self.variable(Storage::Local, stems, ty)
     }
 
+    /// A local that no statement expects to keep its value, so that steps can share it.
+    pub fn scratch(&mut self, stem: &'static str, ty: &str) -> String {
+        let key = (stem, ty.to_owned());
+        if !self.current.scratch.contains_key(&key) {
+            let name = self.local(&[stem], ty);
+            self.current.scratch.insert(key.clone(), name);
+        }
+        self.current.scratch[&key].clone()
+    }
+
     pub fn parameter(&mut self, stems: &[&str], ty: &str) -> String {
         let name = self.local_name(stems);
         self.current.parameters.push(format!("{name}: {ty}"));
@@ -171,7 +244,7 @@ impl<'a> Writer<'a> {
         let result = result.map(|ty| format!(": {ty}")).unwrap_or_default();
         written.locals.sort_by_key(|(ty, start)| (start.ends_with(']'), ty.clone()));
         let locals = written.locals.iter().map(|(ty, start)| format!("{start}: {ty}; "));
-        let locals: String = locals.collect();
+        let locals = locals.collect::<String>() + &written.hints;
         let pieces = &mut self.draft.pieces;
         pieces.push(Piece::Text(format!("procedure {name}({parameters}){result} {locals}{{")));
         pieces.append(&mut written.body);

@@ -14,8 +14,9 @@ use relations::{Balance, Order};
 use table::Table;
 use values::{Range, Residue};
 
-pub(super) fn grammar() -> Grammar {
-    Grammar { motifs: Box::new(motifs), wide: true, counts: true, calls: 2, recursion: 0 }
+pub(super) fn grammar(w: &mut Writer) -> Grammar {
+    let wide = w.dice.chance(45);
+    Grammar { motifs: Box::new(motifs), wide, counts: true, calls: 2, recursion: 0 }
 }
 
 fn motifs(w: &mut Writer, scope: &Scope, storage: Storage) -> Vec<Rc<dyn Motif>> {
