@@ -1,10 +1,56 @@
 //! `harness generate`
 
-use crate::error::{Error, Status};
+use std::path::PathBuf;
+
+use crate::emit;
+use crate::error::{Error, Status, print};
+use crate::generate::{Family, from_seed};
+
+/// A program of this many lines stays well within the longest source text.
+const MOST_LINES: i64 = 200_000;
+
+const EXAMPLES: &str = "\
+Examples:
+  harness generate --family lists --seed 3
+  harness generate --family numeric --seed 1 --size 10000 > large.pbj
+  harness generate --family recursive --seed 8 --task tasks/recursive-8.yml";
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Language {
+    Pbj,
+    C,
+}
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// numeric, recursive, terms, lists, cache or mixed
+    #[arg(long, value_name = "F")]
+    family: Family,
+    /// Decides the program
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    /// About how long the program is
+    #[arg(long, value_name = "LINES", default_value_t = 60)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=MOST_LINES))]
+    size: u32,
+    /// The language to print it in
+    #[arg(long, value_enum, default_value = "pbj")]
+    emit: Language,
+    /// Write an SV-COMP task file instead, with the C file and its property files beside it
+    #[arg(long, value_name = "FILE.yml", conflicts_with = "emit")]
+    task: Option<PathBuf>,
+}
 
-pub(super) fn run(_args: Args) -> Result<Status, Error> {
-    Err("this command is not built yet".to_owned().into())
+pub(super) fn run(args: Args) -> Result<Status, Error> {
+    let generated = from_seed(args.family, args.seed, args.size as usize);
+    match (&args.task, args.emit) {
+        (Some(path), _) => emit::write_task(path, &generated.module, generated.is_safe())
+            .map_err(Error::cannot("write", path))?,
+        (None, Language::Pbj) => print(&generated.source)?,
+        (None, Language::C) => {
+            print(emit::c(&generated.module).expect("generated programs are well typed"))?;
+        }
+    }
+    Ok(Status::AllIsWell)
 }

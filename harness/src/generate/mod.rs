@@ -121,6 +121,13 @@ pub struct Generated {
     pub coverage: f64,
 }
 
+impl Generated {
+    /// Whether no run can fail.
+    pub fn is_safe(&self) -> bool {
+        self.planted_fault.is_none() && self.near_misses == 0
+    }
+}
+
 /// The program of about `lines` lines that `seed` stands for.
 pub fn from_seed(family: Family, seed: u64, lines: usize) -> Generated {
     const BYTES_A_LINE: usize = 32;
