@@ -5,11 +5,9 @@ use std::path::{Path, PathBuf};
 
 use crate::MakeRegistry;
 use crate::error::{Error, Status, note, print};
-use crate::results::{Journal, Provenance, Results};
+use crate::results::{Journal, Provenance, RUNS_FOLDER, Results};
 use crate::runner::Limits;
 use crate::suite::{self, Plan, Selection};
-
-const RUNS_FOLDER: &str = "results/runs";
 
 const EXAMPLES: &str = "\
 Examples:

@@ -10,6 +10,7 @@ mod verdicts;
 
 use domains::analysis::{Analysis, ContextPolicy, Settings, Stop};
 use domains::lang::Program;
+pub(crate) use precision::proved;
 pub(crate) use subject::Subject;
 
 use crate::Registry;
@@ -86,7 +87,7 @@ pub(crate) fn examine(
 ) -> Result<Cell, String> {
     let (mut cell, analysis) = analyze(registry, subject, configuration, limits)?;
     let Some(analysis) = analysis else { return Ok(cell) };
-    cell.proved = precision::proved(subject, analysis.verdicts());
+    cell.proved = proved(subject, analysis.verdicts());
     if let Err(finding) = check_soundness(subject, &*analysis, &mut cell) {
         return Ok(Cell { outcome: Outcome::Unsound, finding: Some(finding), ..cell });
     }

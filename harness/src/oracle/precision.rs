@@ -7,7 +7,7 @@ use super::{Checked, Subject};
 use crate::results::{Finding, Oracle, Proved};
 
 /// How many are proved of the checks that are not known to fail.
-pub(super) fn proved(subject: &Subject, verdicts: &[Verdict]) -> Proved {
+pub(crate) fn proved(subject: &Subject, verdicts: &[Verdict]) -> Proved {
     let loaded = &subject.loaded;
     let mut tally = Proved::default();
     for ((id, check), verdict) in loaded.program.checks().zip(verdicts) {

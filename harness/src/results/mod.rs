@@ -16,6 +16,9 @@ pub(crate) use summary::{Summary, Totals};
 
 use crate::input::InputError;
 
+/// Where runs are saved unless `--out` says otherwise.
+pub(crate) const RUNS_FOLDER: &str = "results/runs";
+
 /// One run of a suite, or of a shard of it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Results {

@@ -13,5 +13,6 @@ mod worker;
 
 pub(crate) use child::serve;
 pub use measure::{Cost, measure};
+pub(crate) use process::children_cpu_time;
 pub(crate) use protocol::{Analyzed, Detail, Limits, PointInvariant};
 pub(crate) use worker::Worker;

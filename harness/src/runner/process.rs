@@ -143,6 +143,19 @@ pub(super) fn own_cpu_time() -> Duration {
     read_clock(libc::CLOCK_THREAD_CPUTIME_ID)
 }
 
+/// The processor time of every descendant that has been waited for.
+pub(crate) fn children_cpu_time() -> Duration {
+    // SAFETY: all zeroes is a valid `rusage`, and the pointer is to a live one.
+    let usage = unsafe {
+        let mut usage = std::mem::zeroed::<libc::rusage>();
+        libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
+        usage
+    };
+    let duration =
+        |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
+    duration(usage.ru_utime) + duration(usage.ru_stime)
+}
+
 #[cfg(target_os = "linux")]
 fn cpu_time_of(process: u32) -> Duration {
     let mut clock = 0;

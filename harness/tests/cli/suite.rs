@@ -1,0 +1,94 @@
+//! `suite`: its cover, its expectations and its limits.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::support::{Folder, deterministic_cells};
+
+const SMALL: &str =
+    "suite --no-builtin --generate 24 --family numeric,recursive --domain intervals,zones";
+
+const CLIMBS: &str = "procedure main() { climb(0); }
+procedure climb(n: int) { if (*) climb(n + 1); }";
+
+#[test]
+fn the_cover_has_every_program_under_every_domain_and_every_configuration_five_times() {
+    let folder = Folder::new();
+    folder
+        .run(&format!("{SMALL} --out r.json"))
+        .exits(0)
+        .prints("a cover with seed 1")
+        .prints("0 findings");
+    let results = folder.json("r.json");
+    let (mut pairs, mut uses) = (BTreeSet::new(), BTreeMap::new());
+    for cell in results["cells"].as_array().unwrap() {
+        let [program, domain, solver, context] =
+            ["program", "domain", "solver", "context"].map(|key| cell[key].as_str());
+        pairs.insert((program, domain));
+        *uses.entry((domain, solver, context)).or_insert(0) +=
+            usize::from(cell["outcome"] != "inapplicable");
+    }
+    assert_eq!((pairs.len(), uses.len()), (24 * 2, 2 * (3 * 3 + 4 * 5)));
+    assert!(uses.values().all(|&count| count >= 5), "{uses:?}");
+    assert!(results["summary"]["states_checked"].as_u64().unwrap() > 10_000);
+}
+
+#[test]
+fn the_number_of_jobs_changes_no_verdict_and_no_counter() {
+    let folder = Folder::new();
+    let [one, three] = [1, 3].map(|jobs| {
+        folder.run(&format!("{SMALL} --jobs {jobs} --out r.json")).exits(0);
+        deterministic_cells(&folder.json("r.json"))
+    });
+    assert_eq!(one, three);
+}
+
+#[test]
+fn unmet_expectations_are_findings_with_a_command_that_repeats_them() {
+    let folder = Folder::new();
+    let text = "// proved-by: intervals no-such-domain
+        procedure main(x: int) y: int { y := x;
+            assert(x = y);
+            assert(x != 2); // unknown
+            assert(1); // fails
+        }";
+    folder.write("a b.pbj", text);
+    let ran = folder
+        .run("suite . --domain intervals --solver tsmp --context bounded:3 --no-reduce")
+        .exits(1);
+    ran.says("warning: ./a b.pbj: an expectation names an unknown domain `no-such-domain`")
+        .prints("line 4: a run fails a check (assert) that is expected to hold")
+        .prints("line 5: the line is marked `fails`, but no run fails there")
+        .prints("harness suite './a b.pbj' --domain intervals --solver tsmp --context bounded:3");
+    folder.write("a b.pbj", text.replace("// fails", ""));
+    folder
+        .run("suite . --domain intervals --no-reduce")
+        .exits(1)
+        .prints("not proved, though `proved-by` names intervals");
+}
+
+#[test]
+fn divergence_is_a_finding_only_where_termination_is_promised() {
+    let folder = Folder::new();
+    folder.write("p.pbj", CLIMBS);
+    folder
+        .run("suite p.pbj --domain intervals --exhaustive --out r.json")
+        .exits(0)
+        .prints("needs a local solver");
+    let outcomes = &folder.json("r.json")["summary"]["outcomes"];
+    assert_eq!([&outcomes["diverged"], &outcomes["inapplicable"], &outcomes["ok"]], [4, 13, 18]);
+    let starved =
+        "suite p.pbj --domain intervals --solver tsmp --context none --fuel 3 --no-reduce";
+    folder.run(starved).exits(1).prints("FINDING (fuel)").prints("--fuel=3");
+}
+
+#[test]
+fn a_cell_past_a_limit_is_named_and_the_next_one_runs() {
+    let folder = Folder::new();
+    folder.write("p.pbj", CLIMBS);
+    let endless = "suite p.pbj --domain intervals --solver tsmp --context full,none --fuel 1000000000000 --out r.json";
+    for (limit, outcome) in [("--memory 1", "out-of-memory"), ("--timeout 0.05", "timeout")] {
+        folder.run(&format!("{endless} {limit}")).exits(0);
+        let cells = &folder.json("r.json")["cells"];
+        assert_eq!([&cells[0]["outcome"], &cells[1]["outcome"]], [outcome, "ok"]);
+    }
+}
