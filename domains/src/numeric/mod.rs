@@ -25,6 +25,7 @@ mod interval;
 mod linear;
 mod nonlinear;
 mod partition;
+mod polyhedra;
 mod residue;
 mod store;
 #[cfg(test)]
@@ -46,6 +47,12 @@ pub type Zones = Numeric<dbm::Blocks<false>>;
 ///
 /// Its matrices are four times the size of those of [`Zones`].
 pub type Octagons = Numeric<dbm::Blocks<true>>;
+
+/// Any linear inequalities, `a·x + b·y + … <= c` (Cousot and Halbwachs, 1978).
+///
+/// Exponential in the size of each factor of related variables, up to a limit at which it
+/// over-approximates and reports [`hit_limit`](crate::base::BaseDomain::hit_limit).
+pub type Polyhedra = Numeric<polyhedra::Factors>;
 
 /// `x ≡ a (mod m)` for each variable (Granger, 1989), reduced with [`Intervals`].
 pub type Congruences = WithCongruences<Intervals>;

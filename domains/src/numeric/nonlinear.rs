@@ -75,7 +75,8 @@ impl<'a, S: Store> Evaluation<'a, S> {
         let difference = self.difference(constraint)?;
         let range = self.store.range(&difference)?;
         if let Some(wanted) = satisfying(constraint.relation) {
-            let is_simple = self.temporaries == 0 && difference.terms.len() <= 2 && !S::MODULAR;
+            let is_tight = S::POLYHEDRAL || difference.terms.len() <= 2;
+            let is_simple = is_tight && self.temporaries == 0 && !S::MODULAR;
             if range.is_within(&wanted) || is_simple {
                 return Ok(range.is_within(&wanted));
             }

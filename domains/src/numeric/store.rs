@@ -16,6 +16,8 @@ pub struct Empty;
 pub trait Store: Clone + Default + 'static {
     /// Whether it can keep a fact about several variables.
     const RELATIONAL: bool;
+    /// Whether it can keep any linear inequality, and so bounds any form as well as it can be.
+    const POLYHEDRAL: bool = false;
     /// Whether it can keep a residue class.
     const MODULAR: bool = false;
     const WIDENING_DELAY: u32 = 0;

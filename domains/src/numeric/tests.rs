@@ -82,5 +82,7 @@ fn random_operations_keep_every_point() {
     keeps_every_point::<Zones>();
     keeps_every_point::<Octagons>();
     keeps_every_point::<Congruences>();
+    keeps_every_point::<Polyhedra>();
+    keeps_every_point::<WithCongruences<Polyhedra>>();
     keeps_every_point::<WithCongruences<Octagons>>();
 }

@@ -1,6 +1,6 @@
 //! The numeric domains.
 
-use domains::numeric::{Congruences, Intervals, Octagons, WithCongruences, Zones};
+use domains::numeric::{Congruences, Intervals, Octagons, Polyhedra, WithCongruences, Zones};
 
 use crate::Registry;
 use crate::registry::DomainEntry;
@@ -17,5 +17,10 @@ pub(super) fn register(registry: &mut Registry) {
         .add_domain(DomainEntry::base::<WithCongruences<Octagons>>(
             "octagons+congruences",
             "octagons reduced with congruences",
+        ))
+        .add_domain(DomainEntry::base::<Polyhedra>("polyhedra", "any linear inequalities"))
+        .add_domain(DomainEntry::base::<WithCongruences<Polyhedra>>(
+            "polyhedra+congruences",
+            "polyhedra reduced with congruences",
         ));
 }
