@@ -34,7 +34,7 @@ pub fn check(
     system: &dyn System<Dynamic>,
     solution: &Solution<Dynamic>,
 ) -> Result<(), Flaw> {
-    let mut history = None;
+    let mut unexplained = Vec::new();
     let mut pending = system.roots();
     let mut seen: FxHashSet<Unknown> = pending.iter().copied().collect();
     while let Some(unknown) = pending.pop() {
@@ -45,13 +45,25 @@ pub fn check(
             Ok(solution.value(read))
         });
         let needed = needed.map_err(|error| flaw(format!("cannot be checked: {error}")))?;
-        let is_sound = needed.leq(value)
-            || !solver.promises().post_solution && {
-                let history = history.get_or_insert_with(|| watch(solver, system)).borrow();
-                history.get(&unknown).is_some_and(|events| is_witnessed(value, events, solution))
+        if !needed.leq(value) {
+            unexplained.push((unknown, Some(needed)));
+        }
+    }
+    let history = match unexplained.is_empty() || solver.promises().post_solution {
+        true => History::default(),
+        false => watch(solver, system),
+    };
+    while let Some((unknown, needed)) = unexplained.pop() {
+        let (value, history) = (solution.value(unknown), history.borrow());
+        let events = history.get(&unknown).map_or(&[][..], Vec::as_slice);
+        // A witness may rest on unknowns that the roots no longer depend on. They need one too.
+        let mut rests_on = |read| unexplained.extend(seen.insert(read).then_some((read, None)));
+        if !is_witnessed(&value, events, solution, &mut rests_on) {
+            let reason = match needed {
+                Some(needed) => format!("is {value:?}, but its equation gives {needed:?}"),
+                None => format!("is {value:?}, which no evaluation bears out"),
             };
-        if !is_sound {
-            return Err(flaw(format!("is {value:?}, but its equation gives {needed:?}")));
+            return Err(Flaw { unknown, reason });
         }
     }
     Ok(())
@@ -64,13 +76,21 @@ enum Event {
 
 type History = Rc<RefCell<FxHashMap<Unknown, Vec<Event>>>>;
 
-fn is_witnessed(value: &Dynamic, events: &[Event], solution: &Solution<Dynamic>) -> bool {
+fn is_witnessed(
+    value: &Dynamic,
+    events: &[Event],
+    solution: &Solution<Dynamic>,
+    rests_on: &mut dyn FnMut(Unknown),
+) -> bool {
     let mut witnesses: Vec<&Dynamic> = Vec::new();
     let covers = |value: &Dynamic, all: &[&Dynamic]| all.iter().rev().any(|one| one.leq(value));
     for event in events {
         if let Event::Evaluated { read, result } = event
-            && read.iter().all(|(unknown, then)| solution.value(*unknown).leq(then))
+            && read
+                .iter()
+                .all(|(unknown, then)| solution.get(*unknown).is_some_and(|now| now.leq(then)))
         {
+            read.iter().for_each(|(unknown, _)| rests_on(*unknown));
             witnesses.push(result);
         }
     }

@@ -133,12 +133,14 @@ impl<'a, V: Lattice> Iteration<'a, V> {
         self.queue.pop_last()
     }
 
-    pub fn into_solution(self) -> Solution<V> {
-        let mut solution = Solution::default();
-        for entry in self.entries {
-            solution.set(entry.unknown, entry.value);
-        }
+    /// The values, with `solution`'s for the unknowns that were not met.
+    pub fn over(&self, mut solution: Solution<V>) -> Solution<V> {
+        self.entries.iter().for_each(|entry| solution.set(entry.unknown, entry.value.clone()));
         solution
+    }
+
+    pub fn solution(&self) -> Solution<V> {
+        self.over(Solution::default())
     }
 }
 
@@ -170,11 +172,10 @@ pub(super) trait Local<'a, V: Lattice>: Sized {
         Ok((next, is_widening_point))
     }
 
-    fn solve_roots(mut self) -> Result<Solution<V>, OutOfFuel> {
-        let system = self.iteration().system;
-        for root in system.roots() {
+    fn solve_roots(&mut self) -> Result<Solution<V>, OutOfFuel> {
+        for root in self.iteration().system.roots() {
             self.solve(root)?;
         }
-        Ok(std::mem::replace(self.iteration(), Iteration::new(system)).into_solution())
+        Ok(self.iteration().solution())
     }
 }

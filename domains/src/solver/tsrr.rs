@@ -29,7 +29,7 @@ impl<V: Lattice> Solver<V> for Tsrr {
                 store(&mut iteration, at, widened, Phase::Widening);
             }
         }
-        Ok(iteration.into_solution())
+        Ok(iteration.solution())
     }
 }
 

@@ -16,7 +16,11 @@ impl<V: Lattice> Solver<V> for Tstp {
 
     fn solve(&self, system: &dyn System<V>) -> Result<Solution<V>, OutOfFuel> {
         let widened = Ascent(Iteration::new(system));
-        Descent { widened, narrowed: Iteration::new(system) }.solve_roots()
+        let mut descent = Descent { widened, narrowed: Iteration::new(system) };
+        descent.solve_roots()?;
+        // A narrowed value can rest on an unknown that only the first phase read. The thesis takes
+        // the top for those, under which the result is no post-solution of the monotonization.
+        Ok(descent.narrowed.over(descent.widened.0.solution()))
     }
 }
 

@@ -34,6 +34,6 @@ impl<V: Lattice> Solver<V> for Worklist {
             let changed = update::descend(iteration.value(at), next, is_cut_point[at]);
             iteration.update(at, changed, Phase::Narrowing);
         }
-        Ok(iteration.into_solution())
+        Ok(iteration.solution())
     }
 }

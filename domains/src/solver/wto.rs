@@ -30,7 +30,7 @@ impl<V: Lattice> Solver<V> for Wto {
             walk.stabilise(element.clone(), Phase::Narrowing)?;
             position = element.end;
         }
-        Ok(walk.iteration.into_solution())
+        Ok(walk.iteration.solution())
     }
 }
 
