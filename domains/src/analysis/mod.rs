@@ -8,6 +8,8 @@ mod laws;
 mod policy;
 #[cfg(test)]
 pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
 mod value;
 pub mod weakest_preconditions;
 

@@ -20,6 +20,8 @@ mod operators;
 mod program;
 mod source;
 pub mod syntax;
+#[cfg(test)]
+mod tests;
 
 pub use operators::{Arithmetic, Int, Relation};
 pub use program::*;

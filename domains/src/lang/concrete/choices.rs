@@ -2,12 +2,31 @@
 
 use fastrand::Rng;
 
-use super::{GroundTerm, Operators, State, TermId, Value};
-use crate::lang::{Action, Condition, Expr, Int, NodeId, Program, Type, VarId};
+use super::{GroundTerm, Operators, TermId, Value};
+use crate::lang::{Action, Condition, Expr, Int, NodeId, Program, Type};
 
-pub(super) struct Chooser {
+/// Decides each `*`. A clone tells what will be decided.
+#[derive(Clone)]
+pub(super) struct Branches {
     seed: u64,
     random: Rng,
+}
+
+impl Branches {
+    /// Each `*` has its own bias in each run, so that some runs stay long in a loop or a recursion.
+    pub fn decide(&mut self, program: &Program, node: NodeId) -> bool {
+        let mut fixed = Rng::with_seed(self.seed ^ (node.index() as u64 + 1) << 32);
+        let sixteenths: &[u8] = match program[node].loop_head {
+            true => &[8, 11, 12, 13, 14, 15],
+            false => &[2, 5, 8, 8, 8, 11, 14],
+        };
+        self.random.u8(..16) < sixteenths[fixed.usize(..sixteenths.len())]
+    }
+}
+
+pub(super) struct Chooser {
+    pub branches: Branches,
+    pub random: Rng,
     /// The program's literals.
     literals: Vec<Int>,
 }
@@ -31,17 +50,8 @@ impl Chooser {
         }
         literals.sort();
         literals.dedup();
-        Chooser { seed, random: Rng::with_seed(seed), literals }
-    }
-
-    /// Each `*` has its own bias in each run, so that some runs stay long in a loop or a recursion.
-    pub fn branch(&mut self, program: &Program, node: NodeId) -> bool {
-        let mut fixed = Rng::with_seed(self.seed ^ (node.index() as u64 + 1) << 32);
-        let sixteenths: &[u8] = match program[node].loop_head {
-            true => &[8, 11, 12, 13, 14, 15],
-            false => &[2, 5, 8, 8, 8, 11, 14],
-        };
-        self.random.u8(..16) < sixteenths[fixed.usize(..sixteenths.len())]
+        let mut random = Rng::with_seed(seed);
+        Chooser { branches: Branches { seed, random: random.fork() }, random, literals }
     }
 
     pub fn value(&mut self, program: &Program, operators: &Operators, ty: Type) -> Value {
@@ -87,60 +97,4 @@ impl Chooser {
         };
         operators.intern(term)
     }
-
-    /// Redraws the `fresh` variables until the assumptions just ahead hold, or patience ends.
-    ///
-    /// Most runs would otherwise stop at their first `assume`. Any value is a legal choice, so this
-    /// changes which runs are made and not which are possible.
-    pub fn steer(&mut self, state: &mut State<'_>, fresh: &[VarId], from: NodeId) {
-        const ATTEMPTS: usize = 24;
-        let program = state.program();
-        for _ in 0..ATTEMPTS * fresh.len() {
-            let Some(blocker) = blocking_assumption(state, from) else {
-                return;
-            };
-            let mut candidates = Vec::new();
-            for (side, other) in [(blocker[0], blocker[1]), (blocker[1], blocker[0])] {
-                side.for_each_variable(&mut |variable| {
-                    candidates.extend(fresh.contains(&variable).then_some((variable, other)));
-                });
-            }
-            let Some((variable, other)) = self.random.choice(candidates) else {
-                let variable = fresh[self.random.usize(..fresh.len())];
-                let value = self.value(program, state.operators(), program[variable].ty);
-                state.set(variable, Some(value));
-                continue;
-            };
-            let ty = program[variable].ty;
-            let value = match state.evaluate(other).filter(|_| other.ty(program) == ty) {
-                Some(Value::Int(bound)) if self.random.bool() => {
-                    let reach = [1, 1, 4, 30][self.random.usize(..4)];
-                    Value::Int(bound + self.random.i8(-reach..=reach))
-                }
-                Some(term @ Value::Term(_)) if self.random.bool() => term,
-                _ => self.value(program, state.operators(), ty),
-            };
-            state.set(variable, Some(value));
-        }
-    }
-}
-
-/// The operands of the assumption that would end the run before its next effect or choice.
-fn blocking_assumption<'p>(state: &State<'p>, mut node: NodeId) -> Option<[&'p Expr; 2]> {
-    const LOOKAHEAD: usize = 64;
-    let program = state.program();
-    for _ in 0..LOOKAHEAD {
-        let edges = &program[node].outgoing;
-        let edge = &program[*edges.first()?];
-        node = match (&edge.action, edges.get(1)) {
-            (Action::Skip | Action::Hint(_), None) => edge.target,
-            (Action::Assume(comparison), other) => match (state.decide(comparison)?, other) {
-                (true, _) => edge.target,
-                (false, Some(&other)) => program[other].target,
-                (false, None) => return Some(comparison.operands()),
-            },
-            _ => return None,
-        };
-    }
-    None
 }

@@ -3,15 +3,10 @@
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use dashu_int::ops::BitTest;
-
 use super::choices::Chooser;
 use super::state::Step;
-use super::{Keys, Operators, State, Value, leaks};
+use super::{Keys, Operators, State, Value, leaks, steering};
 use crate::lang::{Action, CheckId, Condition, EdgeId, Expr, Int, NodeId, Program, Type, VarId};
-
-/// Repeated squaring would otherwise fill the memory within a few dozen steps.
-const INTEGER_BITS: usize = 4096;
 
 /// How to run a program.
 #[derive(Clone, Debug)]
@@ -162,8 +157,7 @@ impl Interpreter<'_> {
             Action::Havoc(variable) => self.choose(&[*variable], program[id].target).into(),
             action => action.operands().iter().map(|e| self.value(e)).collect(),
         };
-        let mut integers = values.iter().filter_map(Value::as_int);
-        match integers.any(|value| value.bit_len() > INTEGER_BITS) {
+        match values.iter().any(Value::is_huge) {
             true => Err(Ending::CutShort),
             false => Ok(Step::Edge(id, values)),
         }
@@ -198,7 +192,7 @@ impl Interpreter<'_> {
                 let taken = match self.script.next() {
                     Some(Choice::Branch(taken)) => *taken,
                     Some(Choice::Integer(value)) => !value.is_zero(),
-                    None => self.chooser.branch(self.program, node),
+                    None => self.chooser.branches.decide(self.program, node),
                 };
                 self.choices.push(Choice::Branch(taken));
                 taken
@@ -222,7 +216,7 @@ impl Interpreter<'_> {
             };
             self.state.set(variable, Some(value));
         }
-        self.chooser.steer(&mut self.state, &unscripted, next);
+        steering::steer(&mut self.chooser, &mut self.state, &unscripted, next);
         let read = |&variable| self.value(&Expr::Variable(variable));
         let values: Vec<Value> = variables.iter().map(read).collect();
         let integers = values.iter().filter_map(Value::as_int).cloned();

@@ -18,6 +18,9 @@ mod interpreter;
 mod leaks;
 mod operators;
 mod state;
+mod steering;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub use interpreter::{Choice, Ending, Run, RunOptions, run};

@@ -1,6 +1,11 @@
 //! Run-time values.
 
+use dashu_int::ops::BitTest;
+
 use crate::lang::{Int, Relation};
+
+/// Repeated squaring would otherwise fill the memory within a few dozen steps.
+const INTEGER_BITS: usize = 4096;
 
 /// An object, numbered in the order of allocation. Numbers are never reused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,6 +43,11 @@ impl Value {
             Value::Object(object) => Some(*object),
             _ => None,
         }
+    }
+
+    /// Whether it is too large for a run to go on with.
+    pub(super) fn is_huge(&self) -> bool {
+        self.as_int().is_some_and(|value| value.bit_len() > INTEGER_BITS)
     }
 
     /// Whether `self relation other` holds.
