@@ -9,7 +9,7 @@ use crate::c::Property;
 use crate::error::{Error, Status, note, print};
 use crate::input::Source;
 use crate::reduce::reduce;
-use crate::results::{Configuration, write_atomically};
+use crate::results::Configuration;
 use crate::runner::{Limits, Worker};
 
 const EXAMPLES: &str = "\
@@ -68,7 +68,7 @@ pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Erro
         )
     })?;
     match &args.out {
-        Some(path) => write_atomically(path, reduced.text.as_bytes())?,
+        Some(path) => reduced.save_as(path)?,
         None => print(&reduced.text)?,
     }
     note(format_args!("reduced to {} lines", reduced.lines));

@@ -59,8 +59,11 @@ impl Reduced {
     pub fn save_in(&self, folder: &Path) -> Result<PathBuf, Error> {
         fs::create_dir_all(folder).map_err(Error::cannot("create", folder))?;
         let path = folder.join(&self.file_name);
-        write_atomically(&path, self.text.as_bytes())?;
-        Ok(path)
+        self.save_as(&path).map(|()| path)
+    }
+
+    pub fn save_as(&self, path: &Path) -> Result<(), Error> {
+        write_atomically(path, |file| file.write_all(self.text.as_bytes()))
     }
 }
 
