@@ -8,7 +8,13 @@
 //! | `typed` | the tree that `check` makes, with what each pointer may point to |
 //! | `lower` | turns that tree into a [`Module`] for one [`Property`] |
 
+mod check;
+mod lower;
+mod source;
 mod task;
+#[cfg(test)]
+mod tests;
+mod typed;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -137,15 +143,19 @@ pub fn load(path: &Path, property: Option<Property>) -> Result<Translation, Erro
 }
 
 fn read(path: &Path) -> Result<String, Error> {
-    let bytes = std::fs::read(path).map_err(|error| format!("cannot be read: {error}"));
-    let text = bytes.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    let text = crate::input::read_text(path);
     text.map_err(|why| Refusal::invalid(Span::default(), why).in_file(path, ""))
 }
 
 fn translate(task: Task, source_text: String) -> Result<Translation, Error> {
-    let module = Err(Refusal::unsupported(Span::default(), format!("C under {:?}", task.model)));
+    let module = source::parse(&task.input, &source_text, task.model, |file, positions| {
+        lower::lower(&check::check(file, positions, task.model, task.property)?, task.property)
+    });
+    let mut module = module.map_err(|why| why.in_file(&task.input, &source_text))?;
+    let kinds: Vec<_> = task.property.relevant().iter().map(|kind| kind.name()).collect();
+    module.header = vec![format!("From C. {} is decided by: {}.", task.property, kinds.join(", "))];
     Ok(Translation {
-        module: module.map_err(|why: Refusal| why.in_file(&task.input, &source_text))?,
+        module,
         source_path: task.input,
         source_text,
         property: task.property,

@@ -1,10 +1,30 @@
 //! `harness translate`
 
-use crate::error::{Error, Status};
+use std::path::PathBuf;
+
+use crate::c::{self, Property};
+use crate::error::{Error, Status, print};
+use crate::input::Source;
+
+const EXAMPLES: &str = "\
+Examples:
+  harness translate loop.c
+  harness translate list.yml --property valid-memsafety > list.pbj";
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A .c, .i or .yml file
+    file: PathBuf,
+    /// What the program is checked for [default: the task's, or unreach-call]
+    #[arg(long, value_name = "P")]
+    property: Option<Property>,
+}
 
-pub(super) fn run(_args: Args) -> Result<Status, Error> {
-    Err("this command is not built yet".to_owned().into())
+pub(super) fn run(args: Args) -> Result<Status, Error> {
+    if !c::is_c_input(&args.file) {
+        return Err(format!("{}: expected a .c, .i or .yml file", args.file.display()).into());
+    }
+    let loaded = Source { property: args.property, ..Source::named(&args.file) }.load()?;
+    print(loaded.module).map(|()| Status::AllIsWell)
 }
