@@ -2,9 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::graph::{Class, Graph, Id, Reach, Terms};
+use super::graph::{Class, Graph, Id, Terms};
 use super::state::{State, Tidiness};
-use crate::base::Expr;
 
 /// How many integers that no variable holds a pruned state keeps in the numeric domains, whose cost
 /// grows at least with the square of their size.
@@ -48,92 +47,6 @@ impl State {
         }
         self.sweep(&order, &fates);
         (self.tidiness, self.has_news) = (goal, false);
-    }
-
-    /// Marks what is reachable, once the base domains have rewritten what they can.
-    fn rescue(&mut self) -> Reach {
-        let mut reach = self.graph.reach();
-        if reach.order.len() < self.graph.terms.len() && self.rewrite_terms(&reach) {
-            reach = self.graph.reach();
-        }
-        while reach.order.len() < self.graph.terms.len() && self.rewrite_integers(&reach) {
-            reach = self.graph.reach();
-        }
-        reach
-    }
-
-    /// Asks for each term in other words than its garbage, and says whether any answer came. An
-    /// answer may mention other garbage, and then is asked about in its turn.
-    fn rewrite_terms(&mut self, reach: &Reach) -> bool {
-        let (mut equal, mut changed) = (Vec::new(), false);
-        let budget = self.graph.terms.len().saturating_mul(self.graph.classes.len());
-        let mut position = 0;
-        while position < self.graph.terms.len().min(budget) {
-            let value = self.graph.term(position).1;
-            let answer = self.equivalent_term(position, reach);
-            changed |= answer.is_some();
-            match answer {
-                Some(Expr::Apply(symbol, arguments)) => {
-                    let term = self.add_arguments(symbol, &arguments);
-                    let known = *self.edit().terms.entry(term).or_insert(value);
-                    equal.extend((known != value).then_some((known, value)));
-                }
-                Some(atom) => equal.push((self.add_symbolic(&atom).0, value)),
-                None => {}
-            }
-            position += 1;
-        }
-        self.unify(&equal);
-        changed
-    }
-
-    fn equivalent_term(&self, position: usize, reach: &Reach) -> Option<Expr> {
-        let term = self.graph.term(position).0;
-        if reach.has_arguments(term) || self.graph.is_linear(term) {
-            return None;
-        }
-        let symbolic = Expr::Apply(term.symbol, self.graph.atoms(&term.arguments));
-        term.arguments.iter().filter(|&&argument| !reach.has(argument)).find_map(|garbage| {
-            let mut asked = self.bases.iter().filter(|base| !base.is_numeric);
-            asked
-                .find_map(|base| base.equivalent_expr(&symbolic, garbage.var(), &|c| self.holds(c)))
-        })
-    }
-
-    /// Asks the numeric domains for the garbage arguments of alien terms in terms of what is
-    /// reachable, as `i - 1` for the old `i`. Says whether any answer came.
-    fn rewrite_integers(&mut self, reach: &Reach) -> bool {
-        let graph = &*self.graph;
-        let is_lost = |id: &Id| !reach.has(*id);
-        let mut garbage = Vec::new();
-        for term in graph.terms.keys().filter(|term| !graph.is_linear(term)) {
-            let lost = term.arguments.iter().copied().filter(is_lost);
-            if lost.clone().all(|id| graph[id] == Class::Integer) {
-                garbage.extend(lost);
-            }
-        }
-        garbage.sort_unstable();
-        garbage.dedup();
-        let answer = |id| Some((self.equivalent_integer(id, reach)?, id));
-        let answers: Vec<_> = garbage.into_iter().filter_map(answer).collect();
-        let equal: Vec<_> = answers.iter().map(|(e, id)| (self.add_symbolic(e).0, *id)).collect();
-        self.unify(&equal);
-        !equal.is_empty() && !self.is_contradictory()
-    }
-
-    fn equivalent_integer(&self, garbage: Id, reach: &Reach) -> Option<Expr> {
-        let (variable, holds) = (garbage.var(), &|c: &_| self.holds(c));
-        self.bases.numeric().find_map(|base| {
-            let answer = base.equivalent_expr(&variable.into(), variable, holds)?;
-            let mut is_reachable = true;
-            answer.for_each_var(&mut |other| is_reachable &= reach.has(other.into()));
-            if is_reachable {
-                return Some(answer);
-            }
-            let mut narrowed = base.clone();
-            narrowed.edit().retain(&|other| other == variable || reach.has(other.into()));
-            narrowed.equivalent_expr(&variable.into(), variable, holds)
-        })
     }
 
     /// Keeps alien terms, and of arithmetic only what names a kept value or states an equality.

@@ -31,6 +31,7 @@ mod graph;
 mod join;
 mod predicate;
 mod program;
+mod rescue;
 mod state;
 mod succession;
 

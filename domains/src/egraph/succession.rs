@@ -95,7 +95,8 @@ impl Succession {
     fn inherit(&mut self, heir: &Expr, source: &Expr) {
         let Expr::Var(source) = *source else { return };
         self.change(|steps| {
-            let image = |variable| if variable == source { heir.clone() } else { variable.into() };
+            let image =
+                |variable: Var| if variable == source { heir.clone() } else { variable.into() };
             let mut copies = steps.clone();
             copies.iter_mut().for_each(|step| step.substitute(image));
             steps.append(&mut copies);
