@@ -34,6 +34,8 @@ mod program;
 mod rescue;
 mod state;
 mod succession;
+#[cfg(test)]
+mod tests;
 
 pub use bases::Bases;
 pub use element::EGraph;

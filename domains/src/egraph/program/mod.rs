@@ -3,6 +3,8 @@
 mod calls;
 mod invariant;
 mod memory;
+#[cfg(test)]
+mod tests;
 mod vocabulary;
 mod wording;
 

@@ -15,7 +15,11 @@ pub(super) fn fact(program: &Program, fact: &Constraint) -> String {
     let worded = match predicate(&fact.left) {
         Some((name, subject)) => Some(format!("{name}({})", subject.display(program))),
         None => raise(&fact.left).zip(raise(&fact.right)).map(|(left, right)| {
-            Comparison::new(left, fact.relation, right).display(program).to_string()
+            let comparison = match left {
+                Expr::Null(_) => Comparison::new(right, fact.relation, left),
+                _ => Comparison::new(left, fact.relation, right),
+            };
+            comparison.display(program).to_string()
         }),
     };
     worded.unwrap_or_else(|| fact.to_string())
