@@ -1,10 +1,39 @@
 //! `harness merge`
 
-use crate::error::{Error, Status};
+use std::path::PathBuf;
+
+use crate::error::{Error, Status, note, print};
+use crate::results::Results;
+
+const EXAMPLES: &str = "\
+Example:
+  harness suite --shard 1/2 --out 1.json
+  harness suite --shard 2/2 --out 2.json
+  harness merge 1.json 2.json --out whole.json";
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// The results of every shard, in any order
+    #[arg(value_name = "SHARD", required = true)]
+    shards: Vec<PathBuf>,
+    /// Where to write the results [default: a new file in results/runs]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
 
-pub(super) fn run(_args: Args) -> Result<Status, Error> {
-    Err("this command is not built yet".to_owned().into())
+pub(super) fn run(args: Args) -> Result<Status, Error> {
+    let shards =
+        args.shards.into_iter().map(|path| Results::load(&path).map(|shard| (path, shard)));
+    let results = crate::compare::merge(shards.collect::<Result<_, _>>()?)?;
+    let out = args.out.unwrap_or_else(|| {
+        let started = results.run.as_ref().map_or(0, |run| run.started);
+        [crate::results::RUNS_FOLDER, &format!("{started}-{}.json", results.plan.digest)]
+            .iter()
+            .collect()
+    });
+    results.save(&out)?;
+    print(crate::suite::summary(&results))?;
+    note(format_args!("results are in {}", out.display()));
+    Ok(Status::found_if(results.summary.findings > 0))
 }
