@@ -1,0 +1,42 @@
+# shellcheck shell=bash
+# Sourced by the scripts beside it.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+# Status 2, as in the harness, means that the job could not be done.
+fail() {
+    echo "scripts/${0##*/}: $*" >&2
+    exit 2
+}
+
+# Prints the comment at the top of the script.
+usage() {
+    sed -n '1d; /^#/!q; s/^# \{0,1\}//p' "$0"
+}
+
+require_number() {
+    [[ $2 =~ ^[1-9][0-9]{0,8}$ ]] || fail "$1 must be a whole number above 0, not '$2'"
+}
+
+# Sets HARNESS to a fresh release build, unless it already names a binary.
+find_harness() {
+    if [[ -z ${HARNESS-} ]]; then
+        local build=${CARGO_TARGET_DIR:-$root/target}
+        cargo build --release --locked --manifest-path "$root/Cargo.toml" --target-dir "$build" \
+            --bin harness || fail "cannot build the harness"
+        HARNESS=$build/release/harness
+    fi
+    local found
+    found=$(command -v "$HARNESS") || fail "HARNESS names no program: $HARNESS"
+    HARNESS=$(realpath -s "$found")
+}
+
+# need COMMAND PACKAGE: installs the Debian package unless the command is there.
+need() {
+    command -v "$1" >/dev/null && return
+    local apt=(apt-get)
+    ((EUID == 0)) || apt=(sudo apt-get)
+    echo "installing $2" >&2
+    { "${apt[@]}" update -qq && "${apt[@]}" install -qq -y --no-install-recommends "$2"; } >&2 ||
+        fail "cannot install $1 (Debian's $2)"
+}
