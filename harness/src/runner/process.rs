@@ -40,7 +40,7 @@ pub(super) struct Process {
 }
 
 impl Process {
-    pub fn spawn() -> io::Result<Process> {
+    pub fn spawn(quiet: bool) -> io::Result<Process> {
         // The running binary, even if a build has replaced its file since.
         let binary = match cfg!(target_os = "linux") {
             true => "/proc/self/exe".into(),
@@ -65,7 +65,9 @@ impl Process {
             let mut last = VecDeque::new();
             for line in BufReader::new(stderr).split(b'\n').map_while(Result::ok) {
                 let line = String::from_utf8_lossy(&line).into_owned();
-                note(&line);
+                if !quiet {
+                    note(&line);
+                }
                 last.push_front(line);
                 last.truncate(LAST_WORDS);
             }

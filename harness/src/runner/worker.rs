@@ -21,6 +21,8 @@ pub(crate) struct Worker<'a> {
     loaded: Option<Held>,
     /// The wall-clock time at which any request is given up.
     pub deadline: Option<Instant>,
+    /// Whether what the process writes to stderr is dropped.
+    pub quiet: bool,
 }
 
 /// What the process has loaded.
@@ -33,7 +35,7 @@ struct Held {
 
 impl<'a> Worker<'a> {
     pub fn new(registry: &'a Registry) -> Self {
-        Worker { registry, process: None, loaded: None, deadline: None }
+        Worker { registry, process: None, loaded: None, deadline: None, quiet: false }
     }
 
     /// Runs a program concretely.
@@ -123,7 +125,8 @@ impl<'a> Worker<'a> {
 
     fn ask(&mut self, request: &Request, seconds: f64) -> Result<Reply, Lost> {
         let no_start = |error| Lost::crashed(format!("cannot start a worker: {error}"));
-        let mut process = self.process.take().map_or_else(Process::spawn, Ok).map_err(no_start)?;
+        let mut process =
+            self.process.take().map_or_else(|| Process::spawn(self.quiet), Ok).map_err(no_start)?;
         let lost = match process.ask(request, seconds, self.deadline) {
             // What a panic left behind could change the next cell's counters.
             Ok(Reply::Panicked(message)) => Lost::crashed(message),

@@ -96,37 +96,34 @@ impl Run {
 /// Runs a program once. The call stack is on the heap, so recursion is limited only by the steps.
 pub fn run(program: &Program, options: &RunOptions) -> Run {
     let operators = Rc::new(Operators::new(options.seed));
-    let mut interpreter = Interpreter {
-        program,
-        state: State::new(program, operators.clone(), &[]),
-        chooser: Chooser::new(program, options.seed),
-        script: options.script.iter(),
-        choices: Vec::new(),
-        reached: vec![false; program.checks().len()],
-    };
-    let entry = &program[program.entry()];
-    let arguments = interpreter.choose(&entry.parameters, entry.entry);
-    interpreter.state = State::new(program, operators.clone(), &arguments);
+    let (mut interpreter, arguments) = Interpreter::start(program, options, &operators);
     let mut steps = Vec::new();
     let ending = loop {
-        match interpreter.next_step() {
-            Ok(_) if steps.len() == options.steps => break Ending::CutShort,
-            Ok(step) => {
-                interpreter.state.take(&step);
-                steps.push(step);
-            }
+        match interpreter.advance() {
+            Ok(step) => steps.push(step),
             Err(ending) => break ending,
         }
     };
-    Run {
-        seed: options.seed,
-        ending,
-        choices: interpreter.choices,
-        reached: interpreter.reached,
-        operators,
-        arguments,
-        steps,
+    let Interpreter { choices, reached, .. } = interpreter;
+    Run { seed: options.seed, ending, choices, reached, operators, arguments, steps }
+}
+
+/// Makes the same run as [`run`], but shows each state to `visit` and records nothing, so that its
+/// length costs no memory. A break cuts it short.
+pub fn follow(
+    program: &Program,
+    options: &RunOptions,
+    mut visit: impl FnMut(&State<'_>) -> ControlFlow<()>,
+) -> Ending {
+    let (mut interpreter, _) =
+        Interpreter::start(program, options, &Rc::new(Operators::new(options.seed)));
+    while visit(&interpreter.state).is_continue() {
+        interpreter.choices.clear();
+        if let Err(ending) = interpreter.advance() {
+            return ending;
+        }
     }
+    Ending::CutShort
 }
 
 struct Interpreter<'a> {
@@ -136,9 +133,38 @@ struct Interpreter<'a> {
     script: std::slice::Iter<'a, Choice>,
     choices: Vec<Choice>,
     reached: Vec<bool>,
+    steps_left: usize,
 }
 
-impl Interpreter<'_> {
+impl<'a> Interpreter<'a> {
+    /// An interpreter at the entry, and the arguments that it chose.
+    fn start(
+        program: &'a Program,
+        options: &'a RunOptions,
+        operators: &Rc<Operators>,
+    ) -> (Self, Vec<Value>) {
+        let mut interpreter = Interpreter {
+            program,
+            state: State::new(program, operators.clone(), &[]),
+            chooser: Chooser::new(program, options.seed),
+            script: options.script.iter(),
+            choices: Vec::new(),
+            reached: vec![false; program.checks().len()],
+            steps_left: options.steps,
+        };
+        let entry = &program[program.entry()];
+        let arguments = interpreter.choose(&entry.parameters, entry.entry);
+        interpreter.state = State::new(program, operators.clone(), &arguments);
+        (interpreter, arguments)
+    }
+
+    fn advance(&mut self) -> Result<Step, Ending> {
+        let step = self.next_step()?;
+        self.steps_left = self.steps_left.checked_sub(1).ok_or(Ending::CutShort)?;
+        self.state.take(&step);
+        Ok(step)
+    }
+
     fn next_step(&mut self) -> Result<Step, Ending> {
         let (program, id) = (self.program, self.state.node());
         let node = &program[id];

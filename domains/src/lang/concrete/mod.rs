@@ -23,7 +23,7 @@ mod steering;
 mod tests;
 mod value;
 
-pub use interpreter::{Choice, Ending, Run, RunOptions, run};
+pub use interpreter::{Choice, Ending, Run, RunOptions, follow, run};
 pub use operators::{GroundTerm, Operators};
 pub use state::{Entries, Frame, Keys, Object, State};
 pub use value::{ObjectId, TermId, Value};
