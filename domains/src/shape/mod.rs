@@ -1,1 +1,50 @@
-//! The shape domain.
+//! Shape analysis in three-valued logic, after McCloskey, "Practical Shape Analysis", ch. 2.
+//!
+//! A state is a disjunction of [structures](logic::Structure), whose nodes summarise objects that
+//! agree on some predicates. The predicates come from the program's hints and from how it uses its
+//! fields. It proves memory safety of lists, trees and their mixtures, at a cost that grows with the
+//! number of ways in which variables can alias. It knows nothing of integers:
+//! [`combined`](crate::combined) adds them.
+
+mod calls;
+mod case;
+mod disjunction;
+mod domain;
+mod integers;
+mod invariant;
+mod known;
+mod leaks;
+pub mod logic;
+pub(crate) mod model;
+mod naming;
+mod steps;
+#[cfg(test)]
+pub(crate) mod tests;
+
+use std::rc::Rc;
+
+pub(crate) use case::{Case, Halt};
+pub(crate) use domain::Analyser;
+pub(crate) use integers::{Bound, Integers};
+
+use crate::domain::ProgramDomain;
+use crate::lang::Program;
+
+/// When two structures are merged into one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Abstraction {
+    /// When their nodes have the same canonical names, as in TVLA. No node of objects is ever empty.
+    EqualNames,
+    /// When the names of one are among those of the other (§2.6.2).
+    Subsets,
+}
+
+/// The shape domain for a program.
+pub fn domain(program: Rc<Program>, abstraction: Abstraction) -> impl ProgramDomain {
+    Analyser::<integers::Ignored>::new(program, abstraction)
+}
+
+/// The predicates with which [`domain`] analyses a program; `None` if it has too many types.
+pub fn vocabulary(program: Rc<Program>) -> Option<logic::Vocabulary> {
+    model::Model::new(program, None).map(|model| model.vocabulary().clone())
+}

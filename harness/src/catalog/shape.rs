@@ -1,5 +1,20 @@
 //! The shape domains.
 
-use crate::Registry;
+use domains::shape::{self, Abstraction};
 
-pub(super) fn register(_registry: &mut Registry) {}
+use crate::Registry;
+use crate::registry::DomainEntry;
+
+pub(super) fn register(registry: &mut Registry) {
+    registry
+        .add_domain(DomainEntry::program(
+            "tvla",
+            "three-valued structures, merged on equal canonical names",
+            |program| shape::domain(program, Abstraction::EqualNames),
+        ))
+        .add_domain(DomainEntry::program(
+            "shape",
+            "three-valued structures whose nodes may be empty, merged on subsets of names",
+            |program| shape::domain(program, Abstraction::Subsets),
+        ));
+}

@@ -1,0 +1,201 @@
+//! Calls and returns. The callee's state describes the whole memory, its callers' locals included,
+//! so a return needs only to pick out the cases that came from its own site.
+
+use super::case::{Update, Value, feasible};
+use super::logic::{Node, Nodes, Truth};
+use super::model::{Number, Place, Quantity, Site, Stack, Storage};
+use super::steps::{Cases, Steps, each};
+use super::{Case, Halt, Integers};
+use crate::lang::{ProcedureId, VarId};
+
+impl<'m> Steps<'m> {
+    fn locals(self, of: ProcedureId) -> impl Iterator<Item = (VarId, &'m Place)> {
+        let locals = self.model.program[of].locals.iter();
+        locals.filter_map(|&local| Some((local, self.model.layout.place(local)?)))
+    }
+
+    /// The caller's locals that a frame holds, each with its own place and the frame's.
+    fn saved(self, site: &'m Site) -> impl Iterator<Item = (VarId, &'m Place, &'m Place)> {
+        let layout = &self.model.layout;
+        let needed =
+            |(local, _): &(VarId, _)| site.surviving.contains(local) || layout.is_kept(*local);
+        let locals = self.locals(site.call.caller).filter(needed);
+        locals.filter_map(|(local, place)| {
+            Some((local, place, layout.places.get(&Storage::Saved(local))?))
+        })
+    }
+
+    pub fn enter<N: Integers>(self, case: Case<N>, site: &'m Site) -> Result<Vec<Case<N>>, Halt> {
+        let (layout, parameters) =
+            (&self.model.layout, &self.model.program[site.call.callee].parameters);
+        let cases = each(self.values(case, &site.call.arguments)?, |(mut case, mut arguments)| {
+            for (argument, &passed) in arguments.iter_mut().zip(&site.passed) {
+                set_aside(&mut case, argument, passed);
+            }
+            let cases = match layout.stack.as_ref().filter(|_| site.pushes) {
+                Some(stack) => self.push(case, site, stack)?,
+                None => vec![case],
+            };
+            let stays = |local: VarId, place: &Place| {
+                !site.pushes
+                    && (site.surviving.contains(&local)
+                        || layout.is_kept(local)
+                        || !place.keys.is_empty())
+            };
+            let bind = |update: &mut Update<'_, N>| {
+                for (_, place) in
+                    self.locals(site.call.caller).filter(|&(local, place)| !stays(local, place))
+                {
+                    update.clear(place, None);
+                }
+                if let Some(mark) = site.mark.filter(|_| !site.pushes) {
+                    update.set(mark, &[], Truth::True);
+                }
+                for (&parameter, argument) in parameters.iter().zip(&arguments) {
+                    update.store(self.plain(parameter), &[], argument);
+                }
+                update.integers.forget(&|gone| site.passed.contains(&gone.quantity));
+            };
+            feasible(cases.into_iter().map(|case| case.update(self.model, bind)))
+        })?;
+        let separate =
+            |cases, &parameter| each(cases, |case| self.separate_subtrees(case, parameter));
+        parameters.iter().try_fold(cases, separate)
+    }
+
+    /// Focuses on what these places hold, be it undefined.
+    fn load_all<N: Integers>(
+        self,
+        case: Case<N>,
+        places: &[&Place],
+        keys: &[Node],
+    ) -> Cases<N, Vec<Value>> {
+        places.iter().try_fold(vec![(case, Vec::new())], |cases, place| {
+            each(cases, |(case, earlier)| {
+                let loaded = self.load(case, place, keys, !Nodes::NONE)?.into_iter();
+                Ok(loaded.map(|(case, value)| (case, [&earlier[..], &[value]].concat())).collect())
+            })
+        })
+    }
+
+    fn push<N: Integers>(
+        self,
+        case: Case<N>,
+        site: &'m Site,
+        stack: &Stack,
+    ) -> Result<Vec<Case<N>>, Halt> {
+        let locals: Vec<_> = self.saved(site).map(|(_, local, _)| local).collect();
+        each(case.focus(self.setting(), stack.top, &[], !Nodes::NONE)?, |(case, older)| {
+            feasible(self.load_all(case, &locals, &[])?.into_iter().map(|(case, values)| {
+                let (case, frame) = case.unallocated(self.model, stack.sort)?;
+                case.update(self.model, |update| {
+                    update.allocate(stack.sort, frame);
+                    site.mark.inspect(|&mark| update.set(mark, &[frame], Truth::True));
+                    update.point(stack.below, &[frame], older);
+                    update.point(stack.top, &[], frame);
+                    for ((.., saved), value) in self.saved(site).zip(&values) {
+                        update.store(saved, &[frame], value);
+                    }
+                })
+            }))
+        })
+    }
+
+    pub fn leave<N: Integers>(self, case: Case<N>, site: &'m Site) -> Result<Vec<Case<N>>, Halt> {
+        let (layout, callee) = (&self.model.layout, site.call.callee);
+        let returned = site.call.result.and(self.model.program[callee].result);
+        let returned: Vec<_> = returned.map(|result| self.plain(result)).into_iter().collect();
+        each(self.called_from(case, site)?, |(case, frame)| {
+            each(self.load_all(case, &returned, &[])?, |(mut case, mut result)| {
+                result.iter_mut().for_each(|result| set_aside(&mut case, result, site.passed[0]));
+                let stack = layout.stack.as_ref().filter(|_| site.pushes);
+                let cases = match stack {
+                    Some(stack) => self.open_frame(case, site, stack, frame)?,
+                    None => vec![(case, (frame, Vec::new()))],
+                };
+                let cases = feasible(cases.into_iter().map(|(case, (older, values))| {
+                    case.update(self.model, |update| {
+                        self.locals(callee).for_each(|(_, place)| update.clear(place, None));
+                        site.mark.inspect(|&mark| {
+                            update.set(mark, &[frame][..mark.arity()], Truth::False)
+                        });
+                        for ((_, local, _), value) in self.saved(site).zip(&values) {
+                            update.store(local, &[], value);
+                        }
+                        if let Some(stack) = stack {
+                            update.point(stack.top, &[], older);
+                            update.point(stack.below, &[frame], Node::UNDEFINED);
+                            update.delete(stack.sort, frame);
+                        }
+                        for (target, value) in site.call.result.iter().zip(&result) {
+                            update.store(self.plain(*target), &[], value);
+                        }
+                        update.integers.forget(&|gone| gone.quantity == site.passed[0]);
+                    })
+                }))?;
+                let restored = self.saved(site).map(|(local, ..)| local).filter(|_| site.pushes);
+                let separate =
+                    |cases, local| each(cases, |case| self.separate_subtrees(case, local));
+                restored.chain(site.call.result).try_fold(cases, separate)
+            })
+        })
+    }
+
+    /// The cases at a callee's exit that return to `site`, each with the newest frame.
+    fn called_from<N: Integers>(self, mut case: Case<N>, site: &Site) -> Cases<N, Node> {
+        if let Some(mark) = site.mark.filter(|_| !site.pushes) {
+            case = case.assuming(self.model, mark, &[], true)?;
+        }
+        let is_recursive = self.model.program[site.call.callee].recursive;
+        let Some(stack) = self.model.layout.stack.as_ref().filter(|_| is_recursive) else {
+            return Ok(vec![(case, Node::UNDEFINED)]);
+        };
+        let among = if site.pushes { case.live(self.model) } else { !Nodes::NONE };
+        let pushing = self
+            .model
+            .layout
+            .sites
+            .iter()
+            .filter(|s| s.pushes && s.call.callee == site.call.callee);
+        feasible(case.focus(self.setting(), stack.top, &[], among)?.into_iter().map(
+            |(case, frame)| {
+                let mut marks = pushing.clone().filter_map(|other| other.mark);
+                let decide = |case: Case<N>, mark| {
+                    case.assuming(self.model, mark, &[frame], Some(mark) == site.mark)
+                };
+                Ok((marks.try_fold(case, decide)?, frame))
+            },
+        ))
+    }
+
+    /// Focuses on the frame below the newest one, and on the values that the newest one saved.
+    fn open_frame<N: Integers>(
+        self,
+        case: Case<N>,
+        site: &'m Site,
+        stack: &Stack,
+        frame: Node,
+    ) -> Cases<N, (Node, Vec<Value>)> {
+        let saved: Vec<_> = self.saved(site).map(|(.., saved)| saved).collect();
+        let references: Vec<_> =
+            saved.iter().copied().filter(|place| place.value.is_some()).collect();
+        each(
+            case.focus(self.setting(), stack.below, &[frame], !Nodes::from(Node::UNDEFINED))?,
+            |(case, older)| {
+                // What ties the two frames is known only while the newer one exists.
+                each(self.load_all(case, &references, &[older])?, |(case, _)| {
+                    let cases = self.load_all(case, &saved, &[frame])?.into_iter();
+                    Ok(cases.map(|(case, values)| (case, (older, values))).collect())
+                })
+            },
+        )
+    }
+}
+
+/// Moves an integer out of the way of the variables that a call overwrites.
+fn set_aside<N: Integers>(case: &mut Case<N>, value: &mut Value, passed: Quantity) {
+    if let Value::Plain(number, _) = value {
+        case.integers.assign(&case.heap, passed.scalar(), number);
+        *number = Number::Dimension(passed.scalar());
+    }
+}

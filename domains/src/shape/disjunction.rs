@@ -1,0 +1,233 @@
+//! Disjunctions of cases, and when two of them are merged (§2.6.2).
+
+use std::fmt::{self, Debug};
+use std::rc::Rc;
+
+use super::known::{Known, Shared};
+use super::model::Model;
+use super::naming::{Coarseness, Naming};
+use super::{Abstraction, Halt, Integers};
+use crate::base::Thresholds;
+use crate::lattice::Lattice;
+
+/// The most nodes that a merged structure may have, besides its nulls.
+const MOST_NODES: usize = 36;
+
+impl Abstraction {
+    /// The most disjuncts that a state may have.
+    pub(super) fn most_cases(self) -> usize {
+        match self {
+            Abstraction::EqualNames => 256,
+            Abstraction::Subsets => 96,
+        }
+    }
+}
+
+/// The state of the shape domains.
+#[derive(Clone)]
+pub(crate) enum Disjunction<N> {
+    Nothing,
+    Cases(Cases<N>),
+    /// What is left when even the coarsest abstraction does not fit.
+    Anything,
+}
+
+#[derive(Clone)]
+pub(crate) struct Cases<N> {
+    pub(super) model: Rc<Model>,
+    pub(super) abstraction: Abstraction,
+    pub(super) naming: Rc<Naming>,
+    /// Never empty.
+    pub(super) list: Vec<Shared<N>>,
+}
+
+impl<N: Integers> Disjunction<N> {
+    /// Replaces the cases by what `change` makes of them.
+    pub(super) fn replace(
+        &mut self,
+        change: impl FnOnce(&mut Cases<N>) -> Result<Vec<Shared<N>>, Halt>,
+    ) {
+        let Disjunction::Cases(cases) = self else { return };
+        match change(cases) {
+            Ok(list) if !list.is_empty() => cases.list = list,
+            Ok(_) | Err(Halt::Infeasible) => *self = Disjunction::Nothing,
+            Err(Halt::Limit) => *self = Disjunction::Anything,
+        }
+    }
+
+    /// Blurs every case, and merges those that the abstraction does not keep apart.
+    pub(super) fn normalise(&mut self) {
+        self.replace(|cases| cases.merged(&[], &Thresholds::NONE));
+    }
+
+    pub(super) fn widen(&mut self, next: &Self, thresholds: &Thresholds) {
+        match (&mut *self, next) {
+            (Disjunction::Cases(own), Disjunction::Cases(next)) => {
+                own.join_naming(next);
+                self.replace(|own| own.merged(&next.list, thresholds));
+            }
+            _ => self.join_with(next),
+        }
+    }
+}
+
+impl<N: Integers> Cases<N> {
+    fn join_naming(&mut self, other: &Self) {
+        if self.naming != other.naming {
+            Rc::make_mut(&mut self.naming).join_with(&other.naming);
+        }
+    }
+
+    /// Its cases in normal form, widened by `next`. It coarsens the abstraction until they fit.
+    fn merged(
+        &mut self,
+        next: &[Shared<N>],
+        thresholds: &Thresholds,
+    ) -> Result<Vec<Shared<N>>, Halt> {
+        loop {
+            let mut merged = Vec::new();
+            let own = self.list.iter().map(|case| (case, None));
+            let mut all = own.chain(next.iter().map(|case| (case, Some(thresholds))));
+            match all.try_for_each(|(case, thresholds)| self.insert(&mut merged, case, thresholds))
+            {
+                Ok(()) => return Ok(merged.into_iter().map(|(_, case)| case).collect()),
+                Err(_) if Rc::make_mut(&mut self.naming).coarsen(&self.model) => {}
+                Err(halt) => return Err(halt),
+            }
+        }
+    }
+
+    /// Adds a case to some that cannot be merged with each other, and which come with signatures.
+    fn insert(
+        &self,
+        merged: &mut Vec<(u64, Shared<N>)>,
+        case: &Shared<N>,
+        mut thresholds: Option<&Thresholds>,
+    ) -> Result<(), Halt> {
+        let Some(mut case) = case.blurred(&self.model, &self.naming)? else { return Ok(()) };
+        let is_tvla = self.abstraction == Abstraction::EqualNames;
+        let signature = self.naming.signature(&self.model, &case.case.heap, is_tvla);
+        let mut place = merged.len();
+        loop {
+            let alike = merged.iter().enumerate().filter(|(_, (other, _))| *other == signature);
+            let partners =
+                alike.filter_map(|(index, (_, other))| Some((self.distance(&case, other)?, index)));
+            let mut partners: Vec<_> = partners.collect();
+            partners.sort_unstable();
+            let covers = |&(_, index): &(_, usize)| {
+                Rc::ptr_eq(&case, &merged[index].1)
+                    || case.embeds_by_name(&merged[index].1, &self.naming)
+            };
+            if partners.iter().any(covers) {
+                return Ok(());
+            }
+            let Some(&(_, index)) = partners.first() else { break };
+            let (_, partner) = merged.remove(index);
+            place = place.min(index);
+            if thresholds.is_some() || !partner.embeds_by_name(&case, &self.naming) {
+                case = self.joined(&partner, &case, thresholds.take())?;
+            }
+        }
+        let heap = &case.case.heap;
+        let is_too_large = (heap.nodes() - heap.fixed()).len() > MOST_NODES;
+        merged.insert(place.min(merged.len()), (signature, case));
+        if is_too_large || merged.len() > self.abstraction.most_cases() {
+            Err(Halt::Limit)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// If two cases are to be merged, how many nodes of objects only one of them has.
+    fn distance(&self, one: &Known<N>, other: &Known<N>) -> Option<usize> {
+        let [only_one, only_other] = [(one, other), (other, one)].map(|(own, other)| {
+            let missing = own.names(&self.naming).missing_from(&other.names(&self.naming));
+            (missing & own.case.references(&self.model)).len()
+        });
+        let merges = match self.abstraction {
+            _ if self.naming.coarseness > Coarseness::Full => true,
+            Abstraction::EqualNames => only_one == 0 && only_other == 0,
+            Abstraction::Subsets => only_one == 0 || only_other == 0,
+        };
+        merges.then_some(only_one + only_other)
+    }
+
+    /// The left side is neither saturated nor regrouped, or a widening might not end (Fig. 3.4).
+    fn joined(
+        &self,
+        left: &Known<N>,
+        right: &Known<N>,
+        thresholds: Option<&Thresholds>,
+    ) -> Result<Shared<N>, Halt> {
+        let map = right.names(&self.naming).onto(&left.names(&self.naming), &left.case.heap)?;
+        let mut joined = left.case.clone();
+        joined.join_with(&right.case.regrouped(&map), thresholds);
+        Ok(Known::new(joined))
+    }
+
+    fn covers(&self, case: &Shared<N>) -> bool {
+        if self.list.iter().any(|own| Rc::ptr_eq(own, case))
+            || self.list.iter().any(|own| case.embeds_by_number(own))
+        {
+            return true;
+        }
+        case.blurred(&self.model, &self.naming).is_ok_and(|blurred| {
+            blurred.is_none_or(|case| {
+                self.list.iter().any(|own| case.embeds_by_name(own, &self.naming))
+            })
+        })
+    }
+}
+
+impl<N: Integers> Lattice for Disjunction<N> {
+    fn bottom() -> Self {
+        Disjunction::Nothing
+    }
+
+    fn is_bottom(&self) -> bool {
+        matches!(self, Disjunction::Nothing)
+    }
+
+    fn leq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Disjunction::Nothing, _) | (_, Disjunction::Anything) => true,
+            (Disjunction::Cases(own), Disjunction::Cases(other)) => {
+                own.list.iter().all(|case| other.covers(case))
+            }
+            _ => false,
+        }
+    }
+
+    /// Keeps all cases apart while there is room. Loop heads merge them.
+    fn join_with(&mut self, other: &Self) {
+        match (&mut *self, other) {
+            (Disjunction::Anything, _) | (_, Disjunction::Nothing) => {}
+            (Disjunction::Cases(own), Disjunction::Cases(other)) => {
+                own.join_naming(other);
+                let known = own.list.len();
+                for case in &other.list {
+                    if !own.list[..known]
+                        .iter()
+                        .any(|own| Rc::ptr_eq(own, case) || case.embeds_by_number(own))
+                    {
+                        own.list.push(case.clone());
+                    }
+                }
+                if own.list.len() > own.abstraction.most_cases() {
+                    self.normalise();
+                }
+            }
+            _ => self.clone_from(other),
+        }
+    }
+
+    fn widen_with(&mut self, next: &Self) {
+        self.widen(next, &Thresholds::NONE);
+    }
+}
+
+impl<N: Integers> Debug for Disjunction<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&self.invariant(), f)
+    }
+}

@@ -1,0 +1,172 @@
+//! Canonical abstraction, join and embedding, which all regroup individuals into other nodes.
+
+use std::rc::Rc;
+
+use super::structure::Matrix;
+use super::{Full, Node, Nodes, Predicate, Row, Structure};
+
+/// Sends each node of a structure to a node of the same sort. Fixed nodes stay.
+#[derive(Clone, Debug)]
+pub struct NodeMap {
+    targets: [Node; Node::LIMIT],
+    moved: Nodes,
+}
+
+impl NodeMap {
+    /// The map that moves nothing.
+    pub fn identity() -> NodeMap {
+        NodeMap { targets: std::array::from_fn(|index| Node(index as u8)), moved: Nodes::NONE }
+    }
+
+    /// Sends `node` to `target`.
+    pub fn send(&mut self, node: Node, target: Node) {
+        self.targets[node.index()] = target;
+        self.moved = (self.moved - node) | Nodes::from(node).when(node != target);
+    }
+
+    /// Where a node goes.
+    pub fn get(&self, node: Node) -> Node {
+        self.targets[node.index()]
+    }
+
+    /// Where a set of nodes goes.
+    pub fn image(&self, nodes: Nodes) -> Nodes {
+        (nodes & self.moved).into_iter().fold(nodes - self.moved, |all, node| all | self.get(node))
+    }
+
+    /// Whether it moves nothing.
+    pub fn is_identity(&self) -> bool {
+        self.moved.is_empty()
+    }
+}
+
+/// The canonical names of a structure's nodes, leaving out the fixed ones.
+///
+/// A name is a hash of a node's sort and its abstraction predicates. A collision would merge two
+/// nodes, which is sound.
+#[derive(Clone, Debug)]
+pub struct Names(Vec<(u64, Node)>);
+
+fn scrambled(number: usize) -> u64 {
+    fastrand::Rng::with_seed(number as u64).u64(..)
+}
+
+impl Names {
+    /// The names that these unary predicates give.
+    pub fn new(structure: &Structure, abstraction: &[Predicate]) -> Names {
+        let mut names = [0u64; Node::LIMIT];
+        let mut mark = |nodes: Nodes, trait_number: usize| {
+            for name in (nodes - structure.fixed).into_iter().map(Node::index) {
+                names[name] = names[name].wrapping_add(scrambled(trait_number));
+            }
+        };
+        for (sort, &members) in structure.members.iter().enumerate() {
+            mark(members, 3 * sort);
+        }
+        for &predicate in abstraction {
+            let row = structure.row(predicate, &[]);
+            mark(row.certain(), 3 * predicate.index() + 1);
+            mark(row.unknown(), 3 * predicate.index() + 2);
+        }
+        let nodes = (structure.nodes() - structure.fixed).into_iter();
+        let mut named: Vec<_> = nodes.map(|node| (names[node.index()], node)).collect();
+        named.sort_unstable();
+        Names(named)
+    }
+
+    /// The map of canonical abstraction, which merges the nodes of one name.
+    pub fn blur(&self) -> NodeMap {
+        let mut map = NodeMap::identity();
+        for alike in self.0.chunk_by(|a, b| a.0 == b.0) {
+            alike.iter().for_each(|&(_, node)| map.send(node, alike[0].1));
+        }
+        map
+    }
+
+    fn find(&self, name: u64) -> Option<Node> {
+        let position = self.0.binary_search_by_key(&name, |&(name, _)| name);
+        position.ok().map(|position| self.0[position].1)
+    }
+
+    /// The nodes whose names `other` lacks.
+    pub fn missing_from(&self, other: &Names) -> Nodes {
+        self.0
+            .iter()
+            .filter(|(name, _)| other.find(*name).is_none())
+            .map(|&(_, node)| node)
+            .collect()
+    }
+
+    /// Sends each node to the node of its name in `target`, which `other` names, or else to a node
+    /// that `target` does not use.
+    pub fn onto(&self, other: &Names, target: &Structure) -> Result<NodeMap, Full> {
+        let (mut map, mut unused) = (NodeMap::identity(), (!target.nodes()).into_iter());
+        for alike in self.0.chunk_by(|a, b| a.0 == b.0) {
+            let image = other.find(alike[0].0).or_else(|| unused.next()).ok_or(Full)?;
+            alike.iter().for_each(|&(_, node)| map.send(node, image));
+        }
+        Ok(map)
+    }
+
+    /// A hash of the set of names.
+    pub fn digest(&self) -> u64 {
+        self.0.chunk_by(|a, b| a.0 == b.0).fold(0, |sum, alike| sum.wrapping_add(alike[0].0))
+    }
+}
+
+impl Structure {
+    /// The most precise structure into which this one embeds by `map`.
+    pub fn regrouped(&self, map: &NodeMap) -> Structure {
+        let mut result = self.clone();
+        if map.is_identity() {
+            return result;
+        }
+        result.change_sets(|set| map.image(set));
+        let mut taken = Nodes::NONE;
+        for target in self.nodes().into_iter().map(|node| map.get(node)) {
+            result.summaries |= taken & target;
+            taken |= target;
+        }
+        for (matrix, old) in result.values.matrices.iter_mut().zip(&self.values.matrices) {
+            if old.entries().any(|([a, b], row)| (row.holds | row.fails | a | b).meets(map.moved)) {
+                matrix.rows = Rc::new(Vec::with_capacity(old.rows.len()));
+                for (keys, row) in old.entries() {
+                    let position = matrix.position(keys.map(|key| map.get(key)));
+                    matrix.set(position, matrix.get(position).join(row.map(|set| map.image(set))));
+                }
+            }
+        }
+        result
+    }
+
+    /// Joins with a structure whose nodes are numbered alike. A node that either lacks may be empty.
+    pub fn join_with(&mut self, other: &Structure) {
+        self.members.iter_mut().zip(&other.members).for_each(|(own, &other)| *own |= other);
+        self.present &= other.present;
+        self.summaries |= other.summaries;
+        for (own, &other) in self.values.rows.iter_mut().zip(&other.values.rows) {
+            *own = own.join(other);
+        }
+        for (own, other) in self.values.matrices.iter_mut().zip(&other.values.matrices) {
+            for (position, &row) in other.rows.iter().enumerate() {
+                own.set(position, own.get(position).join(row));
+            }
+        }
+    }
+
+    /// Whether it embeds in `other` with each node going to the node of the same number.
+    pub fn is_below(&self, other: &Structure) -> bool {
+        let within = |own: Nodes, other: Nodes| (own - other).is_empty();
+        let row_below = |own: Row, other: Row| own.join(other) == other;
+        let matrix_below = |(own, other): (&Matrix, &Matrix)| {
+            let mut rows = own.rows.iter().enumerate();
+            Rc::ptr_eq(&own.rows, &other.rows)
+                || rows.all(|(at, &row)| row_below(row, other.get(at)))
+        };
+        within(other.present, self.present)
+            && within(self.summaries, other.summaries)
+            && self.members.iter().zip(&other.members).all(|(&own, &other)| within(own, other))
+            && self.values.rows.iter().zip(&other.values.rows).all(|(&a, &b)| row_below(a, b))
+            && self.values.matrices.iter().zip(&other.values.matrices).all(matrix_below)
+    }
+}

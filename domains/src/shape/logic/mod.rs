@@ -1,0 +1,34 @@
+//! Three-valued logic over bit matrices: the engine of the shape domains.
+//!
+//! It knows predicates and formulas, and nothing of programs. Declare the predicates in a
+//! [`Vocabulary`], compile that into a [`Logic`], and work on [`Structure`]s with it.
+//!
+//! | operation | where |
+//! | --- | --- |
+//! | evaluation | [`Query`], and [`naive`] as its oracle |
+//! | finite differencing | [`Transition`], [`Logic::propagate`], [`Formula::change`] |
+//! | sharpening | [`Logic::sharpen`] |
+//! | focus | [`Structure::focus`], [`Structure::divide`] |
+//! | blur, join, embedding | [`Names`], [`Structure::regrouped`], [`Structure::join_with`], [`Structure::is_below`] |
+
+mod closure;
+mod difference;
+mod execute;
+mod formula;
+mod grouping;
+pub mod naive;
+mod plan;
+mod rules;
+mod sharpen;
+mod structure;
+mod truth;
+mod vocabulary;
+
+pub use difference::Transition;
+pub use execute::{Query, View};
+pub use formula::{Direction, Formula, Term, Var};
+pub use grouping::{Names, NodeMap};
+pub use sharpen::{Infeasible, Logic};
+pub use structure::{Full, Structure};
+pub use truth::{Node, Nodes, Row, Truth};
+pub use vocabulary::{Declaration, Meaning, Predicate, Sort, Vocabulary};

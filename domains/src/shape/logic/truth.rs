@@ -1,0 +1,245 @@
+//! Truth values, nodes, and words that hold one bit for each node.
+
+use std::fmt;
+use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, Not, Sub, SubAssign};
+
+/// The values that a predicate takes on the concrete tuples of one abstract tuple.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Truth {
+    /// There is no such tuple, so one of the nodes is empty. This is how a join remembers that two
+    /// nodes never occur together.
+    Vacuous,
+    /// 0
+    False,
+    /// 1
+    True,
+    /// ½
+    Unknown,
+}
+
+impl Truth {
+    /// The value that allows just these.
+    pub fn new(may_hold: bool, may_fail: bool) -> Truth {
+        match (may_hold, may_fail) {
+            (false, false) => Truth::Vacuous,
+            (false, true) => Truth::False,
+            (true, false) => Truth::True,
+            (true, true) => Truth::Unknown,
+        }
+    }
+
+    /// Whether a concrete tuple may have this value.
+    pub fn allows(self, value: bool) -> bool {
+        self == Truth::Unknown || self == Truth::from(value)
+    }
+}
+
+impl From<bool> for Truth {
+    fn from(value: bool) -> Truth {
+        Truth::new(value, !value)
+    }
+}
+
+/// A node of a structure, which stands for a class of individuals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Node(pub(super) u8);
+
+impl Node {
+    /// How many nodes a structure can have.
+    pub const LIMIT: usize = 64;
+
+    /// The value of a function where it is undefined. It has no sort, so no quantifier meets it.
+    pub const UNDEFINED: Node = Node(0);
+
+    /// Its position, below [`Node::LIMIT`].
+    pub fn index(self) -> usize {
+        usize::from(self.0)
+    }
+}
+
+impl fmt::Display for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "n{}", self.0)
+    }
+}
+
+/// A set of nodes. Iterating over it goes in the order of their indices.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Nodes(u64);
+
+impl Nodes {
+    /// The empty set.
+    pub const NONE: Nodes = Nodes(0);
+
+    /// Whether it has no member.
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    /// How many members it has.
+    pub fn len(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
+    /// Whether `node` is a member.
+    pub fn contains(self, node: Node) -> bool {
+        self.0 >> node.0 & 1 == 1
+    }
+
+    /// Whether the two have a member in common.
+    pub fn meets(self, other: Nodes) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    /// Its member, if it has exactly one.
+    pub fn single(self) -> Option<Node> {
+        self.0.is_power_of_two().then(|| Node(self.0.trailing_zeros() as u8))
+    }
+
+    /// The members that pass a test.
+    pub fn filter(self, mut keep: impl FnMut(Node) -> bool) -> Nodes {
+        self.into_iter().filter(|&node| keep(node)).collect()
+    }
+
+    /// Itself if the condition holds, and else the empty set.
+    pub fn when(self, condition: bool) -> Nodes {
+        if condition { self } else { Nodes::NONE }
+    }
+}
+
+impl From<Node> for Nodes {
+    fn from(node: Node) -> Nodes {
+        Nodes(1 << node.0)
+    }
+}
+
+impl FromIterator<Node> for Nodes {
+    fn from_iter<I: IntoIterator<Item = Node>>(nodes: I) -> Nodes {
+        nodes.into_iter().fold(Nodes::NONE, |set, node| set | node)
+    }
+}
+
+impl IntoIterator for Nodes {
+    type Item = Node;
+    type IntoIter = Members;
+
+    fn into_iter(self) -> Members {
+        Members(self.0)
+    }
+}
+
+/// The members of [`Nodes`].
+#[derive(Clone)]
+pub struct Members(u64);
+
+impl Iterator for Members {
+    type Item = Node;
+
+    fn next(&mut self) -> Option<Node> {
+        let lowest = (self.0 != 0).then(|| Node(self.0.trailing_zeros() as u8));
+        self.0 &= self.0.wrapping_sub(1);
+        lowest
+    }
+}
+
+macro_rules! set_operators {
+    ($($trait:ident $method:ident, $assigning:ident $assign:ident: $combine:expr;)*) => {$(
+        impl<T: Into<Nodes>> $trait<T> for Nodes {
+            type Output = Nodes;
+            fn $method(self, other: T) -> Nodes {
+                Nodes($combine(self.0, other.into().0))
+            }
+        }
+
+        impl<T: Into<Nodes>> $assigning<T> for Nodes {
+            fn $assign(&mut self, other: T) {
+                *self = self.$method(other);
+            }
+        }
+    )*};
+}
+
+set_operators! {
+    BitOr bitor, BitOrAssign bitor_assign: u64::bitor;
+    BitAnd bitand, BitAndAssign bitand_assign: u64::bitand;
+    Sub sub, SubAssign sub_assign: |a: u64, b: u64| a & !b;
+}
+
+impl Not for Nodes {
+    type Output = Nodes;
+    fn not(self) -> Nodes {
+        Nodes(!self.0)
+    }
+}
+
+impl fmt::Debug for Nodes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self.into_iter().map(Node::index)).finish()
+    }
+}
+
+/// A predicate's values as its last argument runs over the nodes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Row {
+    /// Where it may hold.
+    pub holds: Nodes,
+    /// Where it may fail.
+    pub fails: Nodes,
+}
+
+impl Row {
+    /// True on `holds`, and false on the rest of `range`.
+    pub fn exactly(holds: impl Into<Nodes>, range: Nodes) -> Row {
+        let holds = holds.into();
+        Row { holds, fails: range - holds }
+    }
+
+    /// One value on all of `range`.
+    pub fn uniform(truth: Truth, range: Nodes) -> Row {
+        Row { holds: range.when(truth.allows(true)), fails: range.when(truth.allows(false)) }
+    }
+
+    /// Its value at a node.
+    pub fn at(self, node: Node) -> Truth {
+        Truth::new(self.holds.contains(node), self.fails.contains(node))
+    }
+
+    /// Where it may have this value.
+    pub fn may_be(self, value: bool) -> Nodes {
+        if value { self.holds } else { self.fails }
+    }
+
+    /// Where it is ½.
+    pub fn unknown(self) -> Nodes {
+        self.holds & self.fails
+    }
+
+    /// Where it is 1.
+    pub fn certain(self) -> Nodes {
+        self.holds - self.fails
+    }
+
+    /// What either allows.
+    pub fn join(self, other: Row) -> Row {
+        Row { holds: self.holds | other.holds, fails: self.fails | other.fails }
+    }
+
+    /// What both allow.
+    pub fn meet(self, other: Row) -> Row {
+        Row { holds: self.holds & other.holds, fails: self.fails & other.fails }
+    }
+
+    /// Itself, with the values of `other` on `nodes`.
+    pub fn overwritten(self, nodes: Nodes, other: Row) -> Row {
+        self.map(|set| set - nodes).join(other.map(|set| set & nodes))
+    }
+
+    /// Itself, known to have `value` on `nodes`.
+    pub fn forced(self, nodes: Nodes, value: bool) -> Row {
+        Row { holds: self.holds - nodes.when(!value), fails: self.fails - nodes.when(value) }
+    }
+
+    pub(super) fn map(self, change: impl Fn(Nodes) -> Nodes) -> Row {
+        Row { holds: change(self.holds), fails: change(self.fails) }
+    }
+}

@@ -1,0 +1,234 @@
+//! Declares the sorts and core predicates of a program.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::indices::IndexGroups;
+use super::{
+    Atom, Core, Count, Cut, Layout, Measure, Model, Place, Quantity, Storage, Universe, Usage,
+    enabling,
+};
+use crate::lang::{Condition, Expr, Program, Role, Type, VarId};
+use crate::shape::logic::{Logic, Meaning, Predicate, Sort, Vocabulary};
+
+/// Each type takes a node of every structure, so a program with more is not analysed.
+const MOST_TYPES: usize = 24;
+
+pub(crate) struct Builder<'p> {
+    pub program: &'p Program,
+    pub usage: &'p Usage<'p>,
+    pub vocabulary: Vocabulary,
+    pub layout: Layout,
+    /// Whether there is an integer side.
+    pub tracks_integers: bool,
+    /// For each variable and list field, the predicate of what the variable reaches.
+    pub lists: Vec<(VarId, Predicate)>,
+    groups: IndexGroups,
+    sorts: FxHashMap<(Type, usize), Sort>,
+}
+
+impl Model {
+    /// The model of a program, unless it has too many types. With an integer side, `integers` adds
+    /// what that side derives.
+    pub fn new(program: Rc<Program>, integers: Option<fn(&mut Builder<'_>)>) -> Option<Model> {
+        if program.types().len() > MOST_TYPES {
+            return None;
+        }
+        let usage = Usage::new(&program);
+        let mut builder = Builder {
+            program: &program,
+            usage: &usage,
+            vocabulary: Vocabulary::default(),
+            layout: Layout::default(),
+            tracks_integers: integers.is_some(),
+            lists: Vec::new(),
+            groups: IndexGroups::new(&program, &usage),
+            sorts: FxHashMap::default(),
+        };
+        for (name, measure) in [("0", Measure::Zero), ("#", Measure::Size), ("", Measure::Value)] {
+            builder.quantity(name, measure);
+        }
+        builder.declare_variables();
+        builder.declare_sites();
+        builder.derive_predicates();
+        builder.declare_hints();
+        integers.inspect(|extend| extend(&mut builder));
+        builder.pass_definedness();
+        builder.declare_stack();
+        let Builder { vocabulary, mut layout, .. } = builder;
+        layout.abstraction.sort_unstable();
+        layout.abstraction.dedup();
+        let plain = program.variables().filter(|(_, variable)| !variable.is_map());
+        Some(Model {
+            variables: plain.filter_map(|(id, _)| layout.function(id)).collect(),
+            decisive: enabling::decisive_variables(&program, &layout),
+            logic: Logic::new(vocabulary),
+            layout,
+            program: program.clone(),
+        })
+    }
+}
+
+impl Builder<'_> {
+    fn declare_variables(&mut self) {
+        let program = self.program;
+        for (id, _) in program.types() {
+            self.sort(Type::Reference(id), 0);
+        }
+        for (id, variable) in program.variables() {
+            let owner = variable.owner.map(|owner| &program[owner]);
+            let is_untracked = matches!(variable.role, Role::Initial(_))
+                || variable.keys.len() >= Predicate::MAX_ARITY
+                || owner
+                    .is_some_and(|owner| !owner.reachable || owner.recursive && variable.is_map());
+            if !is_untracked {
+                let keys = variable.keys.iter().enumerate().map(|(at, &ty)| match ty {
+                    Type::Int => self.sort(ty, self.groups.of(id, at)),
+                    _ => self.sort(ty, 0),
+                });
+                let keys = keys.collect();
+                self.place(Storage::Variable(id), &variable.name, keys, variable.ty);
+            }
+        }
+        for obligation in program.nodes().flat_map(|(_, node)| &node.obligations) {
+            if let Condition::Defined(Expr::Variable(id) | Expr::Read(id, _)) = obligation.condition
+            {
+                self.defined(Storage::Variable(id), &program[id].name);
+            }
+        }
+    }
+
+    pub(super) fn sort(&mut self, ty: Type, group: usize) -> Sort {
+        if let Some(&known) = self.sorts.get(&(ty, group)) {
+            return known;
+        }
+        let sort = match ty {
+            Type::Reference(id) => {
+                self.reference_sort(&self.program[id].name, Universe::Objects(id))
+            }
+            _ => {
+                self.layout.universes.push((Universe::Keys(ty), None));
+                self.vocabulary.value_sort(if ty == Type::Int { "int" } else { "term" })
+            }
+        };
+        self.sorts.insert((ty, group), sort);
+        sort
+    }
+
+    /// The sort of the `int` variables of hints.
+    pub(super) fn hinted_integers(&mut self) -> Sort {
+        self.sort(Type::Int, self.groups.hinted)
+    }
+
+    pub(super) fn reference_sort(&mut self, name: &str, universe: Universe) -> Sort {
+        let sort = self.vocabulary.reference_sort(name);
+        let live = self.core("live", &[sort], Core::Live);
+        self.layout.universes.push((universe, Some(live)));
+        sort
+    }
+
+    /// Declares a core predicate. Unary ones are abstraction predicates.
+    pub(super) fn core(&mut self, name: &str, sorts: &[Sort], core: Core) -> Predicate {
+        let meaning =
+            if matches!(core, Core::Value(_)) { Meaning::Function } else { Meaning::Relation };
+        let predicate = self.vocabulary.declare(name, sorts, meaning);
+        self.layout.cores.push((predicate, core));
+        self.layout.abstraction.extend((sorts.len() == 1).then_some(predicate));
+        predicate
+    }
+
+    pub(super) fn place(&mut self, storage: Storage, name: &str, keys: Vec<Sort>, ty: Type) {
+        let value = ty.is_reference().then(|| {
+            let sorts = [&keys[..], &[self.sort(ty, 0)]].concat();
+            self.core(name, &sorts, Core::Value(storage))
+        });
+        let has_classes =
+            |key: &Sort| self.layout.universes[key.index()].0 != Universe::Keys(Type::Term);
+        let is_measured = self.tracks_integers && keys.len() <= 1 && keys.iter().all(has_classes);
+        let quantity =
+            (ty == Type::Int && is_measured).then(|| self.quantity(name, Measure::Stored(storage)));
+        self.layout.places.insert(storage, Place { keys, value, defined: None, quantity });
+    }
+
+    /// Tracks where a storage of integers or terms is defined.
+    pub(super) fn defined(&mut self, storage: Storage, name: &str) -> Option<Predicate> {
+        let place = self.layout.places.get(&storage).filter(|place| place.value.is_none())?.clone();
+        let declare =
+            || self.core(&format!("defined({name})"), &place.keys, Core::Defined(storage));
+        let defined = Some(place.defined.unwrap_or_else(declare));
+        self.layout.places.insert(storage, Place { defined, ..place });
+        defined
+    }
+
+    pub(super) fn quantity(&mut self, name: &str, measure: Measure) -> Quantity {
+        self.layout.quantities.push((name.to_owned(), measure));
+        Quantity(self.layout.quantities.len() as u32 - 1)
+    }
+
+    /// The cardinality function that counts the last argument of a predicate.
+    pub fn count(
+        &mut self,
+        name: &str,
+        counted: Predicate,
+        variable: Option<Predicate>,
+    ) -> Quantity {
+        if let Some(known) = self.layout.counts.iter_mut().find(|count| count.counted == counted) {
+            known.variable = known.variable.and(variable);
+            return known.quantity;
+        }
+        let quantity = self.quantity(name, Measure::Count(counted));
+        self.layout.counts.push(Count { quantity, counted, variable });
+        quantity
+    }
+
+    /// The position among the atoms of `sum ≤ bound`, or of `sum = bound`.
+    pub(super) fn atom(
+        &mut self,
+        name: &str,
+        sorts: &[Sort],
+        terms: Vec<(i64, Quantity, Option<usize>)>,
+        (bound, is_equation): (i64, bool),
+    ) -> usize {
+        let same = |atom: &Atom| {
+            (&atom.terms, atom.bound, atom.is_equation) == (&terms, bound, is_equation)
+                && self.vocabulary[atom.predicate].sorts == sorts
+        };
+        if let Some(known) = self.layout.atoms.iter().position(same) {
+            return known;
+        }
+        let mut guards = Vec::new();
+        for &(_, quantity, key) in &terms {
+            let guard = match self.layout.quantities[quantity.0 as usize].clone() {
+                (name, Measure::Stored(storage)) => self.defined(storage, &name),
+                (_, Measure::Count(_)) => key.and_then(|key| self.layout.live(sorts[key])),
+                _ => None,
+            };
+            guards.extend(guard.map(|guard| (guard, key)));
+        }
+        let predicate = self.vocabulary.declare(name, sorts, Meaning::Foreign);
+        self.layout.atoms.push(Atom { predicate, terms, bound, is_equation, guards });
+        self.layout.atoms.len() - 1
+    }
+
+    /// Divides the integers of a sort into those up to `variable + offset` and those above.
+    pub fn cut(&mut self, sort: Sort, variable: Option<VarId>, offset: i64) {
+        let mut terms = vec![(1, Quantity::VALUE, Some(0))];
+        let line = match variable {
+            None => offset.to_string(),
+            Some(variable) => {
+                let Some(quantity) = self.layout.place(variable).and_then(|p| p.quantity) else {
+                    return;
+                };
+                terms.push((-1, quantity, None));
+                let name = &self.program[variable].name;
+                if offset == 0 { name.clone() } else { format!("{name}{offset:+}") }
+            }
+        };
+        let atom = self.atom(&format!("≤{line}"), &[sort], terms, (offset, false));
+        if self.layout.cuts.iter().all(|cut| cut.atom != atom) {
+            self.layout.cuts.push(Cut { sort, atom });
+            self.layout.abstraction.push(self.layout.atoms[atom].predicate);
+        }
+    }
+}

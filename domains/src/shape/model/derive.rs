@@ -1,0 +1,222 @@
+//! The usual instrumentation predicates, derived from how a program uses its fields.
+
+use super::Builder;
+use super::usage::defined_at;
+use crate::lang::{NodeId, Type, VarId};
+use crate::shape::logic::{Formula, Meaning, Predicate, Sort, Var};
+
+/// Every predicate slows every step, so those past this many are not derived.
+const MOST_PREDICATES: usize = 500;
+
+impl Builder<'_> {
+    pub(super) fn define(&mut self, name: &str, sorts: &[Sort], formula: Formula) -> Predicate {
+        self.vocabulary.declare(name, sorts, Meaning::Defined(formula))
+    }
+
+    fn has_room(&self) -> bool {
+        self.vocabulary.predicates().len() < MOST_PREDICATES
+    }
+
+    fn name(&self, of: Predicate) -> String {
+        self.vocabulary[of].name.clone()
+    }
+
+    fn is_object(&self, variable: Var) -> Formula {
+        self.layout.live(variable.sort).expect("a reference sort").of([variable])
+    }
+
+    pub(super) fn derive_predicates(&mut self) {
+        let program = self.program;
+        let maps = program.variables().filter(|(_, map)| map.keys.len() == 1);
+        let fields: Vec<_> =
+            maps.filter_map(|(id, _)| Some((id, self.layout.function(id)?))).collect();
+        let links_own_type = |field: VarId| program[field].keys[0] == program[field].ty;
+        let mut closures = Vec::new();
+        for (ty, _) in program.types() {
+            let own = fields.iter().filter(|&&(id, _)| links_own_type(id));
+            let own: Vec<_> =
+                own.filter(|(id, _)| program[*id].ty == Type::Reference(ty)).copied().collect();
+            for group in self.spines(&own) {
+                if self.has_room() {
+                    let paths = if let [field] = group[..] {
+                        self.derive_list(field)
+                    } else {
+                        self.derive_tree(&group)
+                    };
+                    closures.push((Type::Reference(ty), paths, group.len() > 1));
+                }
+            }
+        }
+        for &(forth_id, forth) in &fields {
+            for &(back_id, back) in fields.iter().filter(|&&(_, back)| back != forth) {
+                if self.has_room() && self.are_linked_both_ways(forth_id, back_id) {
+                    self.derive_inverse(forth, back);
+                }
+            }
+            if self.has_room() && !links_own_type(forth_id) {
+                let owns = self.usage.is_deleted_through(forth_id);
+                self.derive_ownership(forth, owns);
+                for &(_, paths, _) in closures.iter().filter(|(ty, ..)| *ty == program[forth_id].ty)
+                {
+                    self.derive_owned_paths(forth, paths, owns);
+                }
+            }
+        }
+        for (id, variable) in program.variables().filter(|(_, variable)| !variable.is_map()) {
+            let Some(function) = self.layout.function(id) else { continue };
+            for &(_, paths, is_tree) in closures.iter().filter(|(ty, ..)| *ty == variable.ty) {
+                if self.has_room() && (is_tree || self.outlasts_abstraction(id)) {
+                    let reach = self.derive_reach(function, paths);
+                    match is_tree {
+                        true => self.layout.subtrees.entry(id).or_default().push(reach),
+                        false => self.lists.push((id, reach)),
+                    }
+                }
+            }
+        }
+    }
+
+    fn are_linked_both_ways(&self, one: VarId, other: VarId) -> bool {
+        let (first, second) = (&self.program[one], &self.program[other]);
+        (first.keys[0], first.ty) == (second.ty, second.keys[0])
+            && (self.usage.are_inverse(one, other) || self.usage.are_inverse(other, one))
+    }
+
+    /// The groups of a type's own fields that hold a structure together: one for a list, several
+    /// for a tree. A field that only points back along another is in none.
+    fn spines(&self, fields: &[(VarId, Predicate)]) -> Vec<Vec<Predicate>> {
+        let mut ranked = fields.to_vec();
+        let partners = |field| {
+            fields
+                .iter()
+                .filter(|&&(other, _)| other != field && self.are_linked_both_ways(field, other))
+                .count()
+        };
+        ranked.sort_by_cached_key(|&(field, _)| (!self.usage.is_traversed(field), partners(field)));
+        let mut groups: Vec<Vec<(VarId, Predicate)>> = Vec::new();
+        for (field, function) in ranked {
+            let is_inverse = |&(other, _): &(VarId, _)| self.are_linked_both_ways(field, other);
+            if groups.iter().flatten().any(is_inverse) {
+                groups.extend(self.usage.is_traversed(field).then(|| vec![(field, function)]));
+                continue;
+            }
+            let is_sibling = |&(other, _): &(VarId, _)| self.usage.are_alternatives(field, other);
+            match groups.iter_mut().find(|group| group.iter().any(is_sibling)) {
+                Some(group) => group.push((field, function)),
+                None => groups.push(vec![(field, function)]),
+            }
+        }
+        groups
+            .into_iter()
+            .map(|group| group.into_iter().map(|(_, field)| field).collect())
+            .collect()
+    }
+
+    /// Whether a variable may hold a value where nodes are merged. Until then the closure itself
+    /// says what it reaches.
+    fn outlasts_abstraction(&self, variable: VarId) -> bool {
+        let program = self.program;
+        let merges = |node: NodeId| program[node].loop_head || program[node].incoming.len() > 1;
+        program[variable].owner.is_none_or(|owner| program[owner].recursive)
+            || self.layout.sites.iter().any(|site| site.surviving.contains(&variable))
+            || defined_at(program, &self.usage.edges, variable).into_iter().any(merges)
+    }
+
+    /// Declares paths, sharing and cycles along a relation, and gives the paths.
+    pub(super) fn derive_list(&mut self, step: Predicate) -> Predicate {
+        let (name, sort) = (self.name(step), self.vocabulary[step].sorts[0]);
+        let paths =
+            self.vocabulary.declare(&format!("{name}*"), &[sort, sort], Meaning::Closure(step));
+        let (node, next) = (Var::new(0, sort), Var::new(1, sort));
+        let returns =
+            Formula::exists(next, Formula::and([step.of([node, next]), paths.of([next, node])]));
+        self.define(&format!("cycle({name})"), &[sort], returns);
+        self.derive_sharing(step);
+        paths
+    }
+
+    fn derive_tree(&mut self, fields: &[Predicate]) -> Predicate {
+        let sort = self.vocabulary[fields[0]].sorts[0];
+        let [parent, child, root] = [0, 1, 2].map(|index| Var::new(index, sort));
+        let name = fields.iter().map(|&field| self.name(field)).collect::<Vec<_>>().join("|");
+        let is_null = Formula::equal(child, sort.null().expect("a reference sort"));
+        let by_any = Formula::or(fields.iter().map(|field| field.of([parent, child])));
+        let step = self.define(&name, &[sort, sort], Formula::and([by_any, !is_null.clone()]));
+        let twice = fields.iter().enumerate().flat_map(|(index, one)| {
+            fields[..index]
+                .iter()
+                .map(move |other| Formula::and([one, other].map(|f| f.of([parent, child]))))
+        });
+        let twice = Formula::exists(child, Formula::and([Formula::or(twice), !is_null]));
+        self.define(&format!("twins({name})"), &[sort], twice);
+        let paths = self.derive_list(step);
+        let shared = self.derive_sharing(step);
+        // A path enters an unshared node through its only parent.
+        let enters = [
+            paths.of([root, child]),
+            !Formula::equal(root, child),
+            step.of([parent, child]),
+            !shared.of([child]),
+        ];
+        let theorem = Formula::and(enters).implies(paths.of([root, parent]));
+        self.vocabulary.constrain(Formula::forall(&[root, child, parent], theorem));
+        paths
+    }
+
+    pub(super) fn derive_reach(&mut self, variable: Predicate, paths: Predicate) -> Predicate {
+        let sort = self.vocabulary[paths].sorts[0];
+        let (node, start) = (Var::new(0, sort), Var::new(1, sort));
+        let reached = Formula::read(start, variable, &[], paths.of([start, node]));
+        let name = format!("{}.{}", self.name(variable), self.name(paths));
+        let reach = self.define(&name, &[sort], Formula::and([self.is_object(node), reached]));
+        self.layout.abstraction.push(reach);
+        reach
+    }
+
+    fn derive_sharing(&mut self, field: Predicate) -> Predicate {
+        let [from, to] = self.vocabulary[field].sorts[..] else {
+            unreachable!("a field has one key")
+        };
+        let (node, one, other) = (Var::new(0, to), Var::new(1, from), Var::new(2, from));
+        let second = Formula::and([field.of([other, node]), !Formula::equal(one, other)]);
+        let twice = Formula::exists(
+            one,
+            Formula::and([field.of([one, node]), Formula::exists(other, second)]),
+        );
+        let is_null = Formula::equal(node, to.null().expect("a reference sort"));
+        self.define(
+            &format!("shared({})", self.name(field)),
+            &[to],
+            Formula::and([!is_null, twice]),
+        )
+    }
+
+    fn derive_inverse(&mut self, forth: Predicate, back: Predicate) {
+        let [from, to] = self.vocabulary[forth].sorts[..] else { return };
+        let (node, next) = (Var::new(0, from), Var::new(1, to));
+        let leads = Formula::and([forth.of([node, next]), self.is_object(next)]);
+        let name = format!("{} undoes {}", self.name(back), self.name(forth));
+        self.define(&name, &[from], Formula::forall(&[next], leads.implies(back.of([next, node]))));
+    }
+
+    /// Declares whether an object has an owner through a field, and whether it has two.
+    pub(super) fn derive_ownership(&mut self, field: Predicate, is_abstraction: bool) {
+        let [from, to] = self.vocabulary[field].sorts[..] else { return };
+        let (node, owner) = (Var::new(0, to), Var::new(1, from));
+        let name = format!("owned({})", self.name(field));
+        let owned = self.define(&name, &[to], Formula::exists(owner, field.of([owner, node])));
+        self.layout.abstraction.extend(is_abstraction.then_some(owned));
+        self.derive_sharing(field);
+    }
+
+    /// Declares whether an object lies in a list or tree that hangs from a field.
+    fn derive_owned_paths(&mut self, field: Predicate, paths: Predicate, is_abstraction: bool) {
+        let [from, to] = self.vocabulary[field].sorts[..] else { return };
+        let (node, owner, head) = (Var::new(0, to), Var::new(1, from), Var::new(2, to));
+        let hangs =
+            Formula::exists(owner, Formula::read(head, field, &[owner], paths.of([head, node])));
+        let name = format!("{}.{}", self.name(field), self.name(paths));
+        let hangs = self.define(&name, &[to], Formula::and([self.is_object(node), hangs]));
+        self.layout.abstraction.extend(is_abstraction.then_some(hangs));
+    }
+}

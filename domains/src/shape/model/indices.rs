@@ -1,0 +1,81 @@
+//! Which arrays share a partitioning of the integers.
+//!
+//! Each group of arrays has a sort of its own, a copy of the integers. That is how partitionings
+//! overlap (§4.1.2): classes of one sort are disjoint, and the integer side relates the sorts.
+
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
+use super::Usage;
+use crate::lang::hints::Term;
+use crate::lang::{Action, Expr, Program, Type, VarId};
+
+/// Each sort costs nodes, so further groups share the last one.
+const MOST_GROUPS: usize = 4;
+
+/// Numbers the groups of the `int` keys of maps.
+pub(super) struct IndexGroups {
+    groups: FxHashMap<(VarId, usize), usize>,
+    /// The group that the `int` variables of hints range over.
+    pub hinted: usize,
+}
+
+impl Usage<'_> {
+    /// Every key of every read and store, with its map and its position.
+    pub fn keys(&self) -> Vec<(VarId, usize, &Expr)> {
+        let mut found = Vec::new();
+        for edge in &self.edges {
+            if let Action::Store(map, keys, _) = &edge.action {
+                found.extend(keys.iter().enumerate().map(|(at, key)| (*map, at, key)));
+            }
+            for operand in edge.action.operands() {
+                operand.walk(&mut |expr| {
+                    if let Expr::Read(map, keys) = expr {
+                        found.extend(keys.iter().enumerate().map(|(at, key)| (*map, at, key)));
+                    }
+                });
+            }
+        }
+        found
+    }
+}
+
+impl IndexGroups {
+    /// Keys share a group if one variable serves as both, or if hints quantify over both.
+    pub fn new(program: &Program, usage: &Usage<'_>) -> IndexGroups {
+        let mut slots = Vec::new();
+        for (id, map) in program.variables() {
+            let positions = map.keys.iter().enumerate().filter(|(_, key)| **key == Type::Int);
+            slots.extend(positions.map(|(at, _)| (id, at)));
+        }
+        let slot = |map, at| slots.binary_search(&(map, at)).ok();
+        let mut sets = UnionFind::<usize>::new(slots.len() + 1);
+        let mut first_use = FxHashMap::default();
+        for (map, at, key) in usage.keys() {
+            if let (Some(slot), Expr::Variable(index)) = (slot(map, at), key) {
+                sets.union(slot, *first_use.entry(*index).or_insert(slot));
+            }
+        }
+        let predicates = program.predicates().map(|(_, predicate)| &predicate.definition);
+        for definition in predicates.chain(program.cardinalities().map(|(_, c)| &c.definition)) {
+            definition.formula.walk_terms(&mut |term| {
+                if let Term::Read(map, keys) = term {
+                    for slot in (0..keys.len()).filter_map(|at| slot(*map, at)) {
+                        sets.union(slot, slots.len());
+                    }
+                }
+            });
+        }
+        let mut numbers = FxHashMap::default();
+        let mut groups = FxHashMap::default();
+        for (slot, &key) in slots.iter().enumerate() {
+            let next = numbers.len().min(MOST_GROUPS - 1);
+            groups.insert(key, *numbers.entry(sets.find(slot)).or_insert(next));
+        }
+        IndexGroups { groups, hinted: numbers.get(&sets.find(slots.len())).copied().unwrap_or(0) }
+    }
+
+    pub fn of(&self, map: VarId, position: usize) -> usize {
+        self.groups[&(map, position)]
+    }
+}

@@ -1,0 +1,147 @@
+//! How a program's memory is spelled in predicates, and the predicates that instrument it.
+//!
+//! Objects are individuals, and a deleted one stays for as long as something points to it. A
+//! procedure's variables are those of its newest activation. A call from one recursive procedure to
+//! another moves the caller's variables into a frame, which is an object like any other.
+
+mod builder;
+mod calls;
+mod derive;
+mod enabling;
+mod hints;
+mod indices;
+mod numbers;
+mod usage;
+
+pub(crate) use builder::Builder;
+pub(crate) use calls::{Site, Stack};
+pub(crate) use numbers::{Atom, Count, Cut, Dimension, Measure, Number, Quantity};
+pub(crate) use usage::Usage;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::logic::{Logic, Predicate, Sort, Vocabulary};
+use crate::lang::{Call, EdgeId, NodeId, PredicateId, Program, Type, TypeId, VarId};
+
+/// Something that holds values in a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Storage {
+    /// A variable or a map.
+    Variable(VarId),
+    /// A map from frames to the value that a local had when they were suspended.
+    Saved(VarId),
+    /// The newest frame.
+    Top,
+    /// A map from each frame to the next older one.
+    Below,
+}
+
+/// What a core predicate says of a run.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Core {
+    /// The storage holds this reference at these keys.
+    Value(Storage),
+    /// It holds an integer or a term at these keys.
+    Defined(Storage),
+    /// This is an object that has not been deleted, or a frame.
+    Live,
+    /// The call at this site, which pushes no frame, has not returned.
+    Called(usize),
+    /// This frame was pushed at this site.
+    PushedAt(usize),
+}
+
+/// What a sort's individuals are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Universe {
+    Objects(TypeId),
+    Frames,
+    /// A copy of the integers or the terms, which serves as the keys of some maps.
+    Keys(Type),
+}
+
+/// How a [`Storage`] is tracked.
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    pub keys: Vec<Sort>,
+    /// The function that holds its references.
+    pub value: Option<Predicate>,
+    /// Where it holds an integer or a term, if a check or a predicate asks.
+    pub defined: Option<Predicate>,
+    /// Its integers.
+    pub quantity: Option<Quantity>,
+}
+
+/// The tables of a [`Model`], which a [`Builder`] fills.
+#[derive(Default)]
+pub(crate) struct Layout {
+    /// By sort, with each reference sort's [`Core::Live`].
+    pub universes: Vec<(Universe, Option<Predicate>)>,
+    pub places: FxHashMap<Storage, Place>,
+    pub cores: Vec<(Predicate, Core)>,
+    pub sites: Vec<Site>,
+    pub stack: Option<Stack>,
+    /// The abstraction predicates that a run starts with.
+    pub abstraction: Vec<Predicate>,
+    /// For a variable that points into trees, the predicates of what it reaches.
+    pub subtrees: FxHashMap<VarId, Vec<Predicate>>,
+    /// The hinted predicates that could be expressed.
+    pub hinted: FxHashMap<PredicateId, Predicate>,
+    pub quantities: Vec<(String, Measure)>,
+    pub atoms: Vec<Atom>,
+    pub counts: Vec<Count>,
+    pub cuts: Vec<Cut>,
+}
+
+/// All that the shape domains derive from a program.
+pub(crate) struct Model {
+    pub program: Rc<Program>,
+    pub logic: Logic,
+    pub layout: Layout,
+    /// Where states are merged, the variables whose being `null` keeps two cases apart.
+    pub decisive: FxHashMap<NodeId, Vec<Predicate>>,
+    /// The predicates of all plain reference variables.
+    pub variables: Vec<Predicate>,
+}
+
+impl Model {
+    pub fn vocabulary(&self) -> &Vocabulary {
+        self.logic.vocabulary()
+    }
+
+    pub fn site(&self, call: &Call) -> Option<usize> {
+        self.layout.sites.iter().position(|site| site.call == *call)
+    }
+
+    pub fn site_of_edge(&self, edge: EdgeId) -> Option<usize> {
+        self.layout.sites.iter().position(|site| site.edges.contains(&edge))
+    }
+
+    /// The sort of a function's values.
+    pub fn range_of(&self, function: Predicate) -> Sort {
+        self.vocabulary()[function].sorts[function.arity() - 1]
+    }
+}
+
+impl Layout {
+    /// `None` for a map that is not tracked.
+    pub fn place(&self, variable: VarId) -> Option<&Place> {
+        self.places.get(&Storage::Variable(variable))
+    }
+
+    /// The function of a reference variable or map.
+    pub fn function(&self, variable: VarId) -> Option<Predicate> {
+        self.place(variable)?.value
+    }
+
+    pub fn live(&self, sort: Sort) -> Option<Predicate> {
+        self.universes[sort.index()].1
+    }
+
+    /// Whether a local keeps the value that it had on entry, even after its last use.
+    pub fn is_kept(&self, variable: VarId) -> bool {
+        self.stack.as_ref().is_some_and(|stack| stack.kept.contains(&variable))
+    }
+}

@@ -1,0 +1,336 @@
+//! What expressions, conditions and statements do to one case.
+
+use super::case::{Value, feasible};
+use super::logic::{Node, Nodes, Sort, Truth};
+use super::model::{Model, Number, Place, Universe};
+use super::{Abstraction, Case, Halt, Integers, leaks};
+use crate::lang::hints::{Directive, Subject};
+use crate::lang::{Action, Arithmetic, Comparison, Condition, Expr, Relation, Type, TypeId, VarId};
+
+/// The most cases that the operands of one statement may be split into.
+const MOST_CASES: usize = 256;
+
+/// Cases, each with something found in it. Infeasible ones are left out, so the error is a limit.
+pub(super) type Cases<N, T> = Result<Vec<(Case<N>, T)>, Halt>;
+
+/// Applies `step` to each case, and gathers the results.
+pub(super) fn each<T, U>(
+    cases: impl IntoIterator<Item = T>,
+    step: impl FnMut(T) -> Result<Vec<U>, Halt>,
+) -> Result<Vec<U>, Halt> {
+    let mut all = Vec::new();
+    for outcome in
+        cases.into_iter().map(step).filter(|outcome| !matches!(outcome, Err(Halt::Infeasible)))
+    {
+        all.extend(outcome?);
+        if all.len() > MOST_CASES {
+            return Err(Halt::Limit);
+        }
+    }
+    Ok(all)
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Steps<'m> {
+    pub model: &'m Model,
+    pub abstraction: Abstraction,
+}
+
+impl<'m> Steps<'m> {
+    pub fn setting(self) -> (&'m Model, Abstraction) {
+        (self.model, self.abstraction)
+    }
+
+    fn sort(self, ty: TypeId) -> Sort {
+        let mut sorts = self.model.vocabulary().sorts();
+        let is_it =
+            |sort: &Sort| self.model.layout.universes[sort.index()].0 == Universe::Objects(ty);
+        sorts.find(is_it).expect("every type has a sort")
+    }
+
+    fn sort_of(self, reference: &Expr) -> Sort {
+        match reference.ty(&self.model.program) {
+            Type::Reference(ty) => self.sort(ty),
+            _ => unreachable!("programs are well typed"),
+        }
+    }
+
+    pub fn plain(self, variable: VarId) -> &'m Place {
+        self.model.layout.place(variable).expect("plain variables are tracked")
+    }
+
+    /// Focuses on an expression that is known to be defined.
+    fn value<N: Integers>(self, case: Case<N>, expr: &Expr) -> Cases<N, Value> {
+        let number = |number| Value::Plain(number, Truth::True);
+        let (operation, operands) = match expr {
+            Expr::Constant(value) => {
+                return Ok(vec![(case, number(Number::Constant(value.clone())))]);
+            }
+            Expr::Null(ty) => {
+                return Ok(vec![(
+                    case,
+                    Value::Reference(self.sort(*ty).null().expect("a reference sort")),
+                )]);
+            }
+            Expr::Apply(..) => return Ok(vec![(case, Value::ARBITRARY)]),
+            Expr::Variable(variable) | Expr::Read(variable, _) => {
+                let is_reference = self.model.program[*variable].ty.is_reference();
+                return match self.model.layout.place(*variable) {
+                    Some(place) if is_reference || place.quantity.is_some() => {
+                        let defined = !Nodes::from(Node::UNDEFINED);
+                        each(self.keys(case, place, expr.children())?, |(case, keys)| {
+                            self.load(case, place, &keys, defined)
+                        })
+                    }
+                    _ if is_reference => Err(Halt::Limit),
+                    _ => Ok(vec![(case, Value::ARBITRARY)]),
+                };
+            }
+            Expr::Negate(_) => (Arithmetic::Subtract, expr.children()),
+            Expr::Arithmetic(operation, _) => (*operation, expr.children()),
+        };
+        let combine = |(case, values): (Case<N>, Vec<Value>)| {
+            let mut numbers = values.into_iter().rev().filter_map(|value| match value {
+                Value::Plain(number, _) => Some(number),
+                Value::Reference(_) => None,
+            });
+            let [right, left] =
+                [(); 2].map(|()| numbers.next().unwrap_or(Number::Constant(0.into())));
+            (case, number(Number::Arithmetic(operation, Box::new([left, right]))))
+        };
+        Ok(crate::stack::grown(|| self.values(case, operands))?.into_iter().map(combine).collect())
+    }
+
+    pub fn values<'e, N: Integers>(
+        self,
+        case: Case<N>,
+        exprs: impl IntoIterator<Item = &'e Expr>,
+    ) -> Cases<N, Vec<Value>> {
+        exprs.into_iter().try_fold(vec![(case, Vec::new())], |cases, expr| {
+            each(cases, |(case, earlier)| Ok(appended(self.value(case, expr)?, &earlier)))
+        })
+    }
+
+    /// What a place holds. A reference is sought `among` these nodes.
+    pub fn load<N: Integers>(
+        self,
+        case: Case<N>,
+        place: &Place,
+        keys: &[Node],
+        among: Nodes,
+    ) -> Cases<N, Value> {
+        if let Some(function) = place.value {
+            let cases = case.focus(self.setting(), function, keys, among)?;
+            return Ok(cases
+                .into_iter()
+                .map(|(case, node)| (case, Value::Reference(node)))
+                .collect());
+        }
+        let class = keys.first().copied().unwrap_or(Node::UNDEFINED);
+        let number = place
+            .quantity
+            .map_or(Number::Unknown, |quantity| Number::Dimension(quantity.at(class)));
+        let tracked = place.defined.filter(|_| among.contains(Node::UNDEFINED));
+        let defined = tracked.map_or(Truth::True, |defined| case.heap.get(defined, keys));
+        Ok(vec![(case, Value::Plain(number, defined))])
+    }
+
+    /// Translates the keys of a map to nodes.
+    fn keys<N: Integers>(self, case: Case<N>, place: &Place, keys: &[Expr]) -> Cases<N, Vec<Node>> {
+        keys.iter().zip(&place.keys).try_fold(vec![(case, Vec::new())], |cases, (key, &sort)| {
+            each(cases, |(case, earlier)| {
+                let nodes = each(
+                    crate::stack::grown(|| self.value(case, key))?,
+                    |(case, value)| match value {
+                        Value::Reference(node) => Ok(vec![(case, node)]),
+                        Value::Plain(number, _) => N::locate(case, self.model, sort, &number),
+                    },
+                )?;
+                Ok(appended(nodes, &earlier))
+            })
+        })
+    }
+
+    fn compare<N: Integers>(
+        self,
+        case: Case<N>,
+        comparison: &Comparison,
+    ) -> Result<Vec<Case<N>>, Halt> {
+        let relation = comparison.relation;
+        let cases = self.values(case, comparison.operands())?;
+        feasible(cases.into_iter().map(|(case, values)| {
+            let holds = match &values[..] {
+                [Value::Reference(left), Value::Reference(right)] => {
+                    (left == right) == (relation == Relation::Eq)
+                }
+                [
+                    Value::Plain(Number::Constant(left), _),
+                    Value::Plain(Number::Constant(right), _),
+                ] => relation.holds(left.cmp(right)),
+                [Value::Plain(left, _), Value::Plain(right, _)] if N::DERIVE.is_some() => {
+                    let assume = |case: &mut Case<N>| {
+                        case.integers.assume(&case.heap, left, relation, right);
+                        Ok(())
+                    };
+                    return Ok(case.refined(self.model, assume)?.0);
+                }
+                _ => true,
+            };
+            holds.then_some(case).ok_or(Halt::Infeasible)
+        }))
+    }
+
+    /// The cases in which a condition has this outcome.
+    pub fn decide<N: Integers>(
+        self,
+        case: Case<N>,
+        condition: &Condition,
+        holds: bool,
+    ) -> Result<Vec<Case<N>>, Halt> {
+        match condition {
+            Condition::Holds(comparison) if holds => self.compare(case, comparison),
+            Condition::Holds(comparison) => self.compare(case, &comparison.negated()),
+            Condition::Live(reference) => {
+                let live =
+                    self.model.layout.live(self.sort_of(reference)).expect("a reference sort");
+                let cases = self.value(case, reference)?.into_iter();
+                feasible(
+                    cases.map(|(case, value)| {
+                        case.assuming(self.model, live, &[value.node()], holds)
+                    }),
+                )
+            }
+            Condition::Defined(read @ (Expr::Variable(variable) | Expr::Read(variable, _))) => {
+                let Some(place) = self.model.layout.place(*variable) else { return Ok(vec![case]) };
+                feasible(self.keys(case, place, read.children())?.into_iter().map(
+                    |(case, keys)| match (place.value, place.defined) {
+                        (Some(function), _) => case.assuming(
+                            self.model,
+                            function,
+                            &[&keys[..], &[Node::UNDEFINED]].concat(),
+                            !holds,
+                        ),
+                        (_, Some(defined)) => case.assuming(self.model, defined, &keys, holds),
+                        _ => Ok(case),
+                    },
+                ))
+            }
+            Condition::NoLeak(result) if !holds && !leaks::may_leak(self.model, &case, *result) => {
+                Ok(Vec::new())
+            }
+            Condition::Defined(_) | Condition::NoLeak(_) => Ok(vec![case]),
+        }
+    }
+
+    pub fn execute<N: Integers>(
+        self,
+        case: Case<N>,
+        action: &Action,
+    ) -> Result<Vec<Case<N>>, Halt> {
+        let model = self.model;
+        match action {
+            Action::Skip | Action::Call(_) => Ok(vec![case]),
+            Action::Assume(comparison) => self.compare(case, comparison),
+            Action::Assign(target, value) => {
+                each(self.value(case, value)?, |(case, value)| self.assign(case, *target, &value))
+            }
+            Action::Havoc(target) => self.assign(case, *target, &Value::ARBITRARY),
+            Action::Store(map, keys, value) => {
+                let Some(place) = model.layout.place(*map) else { return Ok(vec![case]) };
+                each(self.value(case, value)?, |(case, value)| {
+                    let cases = self.keys(case, place, keys)?.into_iter();
+                    feasible(
+                        cases.map(|(case, keys)| {
+                            case.update(model, |u| u.store(place, &keys, &value))
+                        }),
+                    )
+                })
+            }
+            Action::New(target) => {
+                let sort = self.sort_of(&Expr::Variable(*target));
+                let (case, object) = case.unallocated(model, sort)?;
+                let case = case.update(model, |update| {
+                    update.allocate(sort, object);
+                    update.store(self.plain(*target), &[], &Value::Reference(object));
+                })?;
+                Ok(vec![case])
+            }
+            Action::Delete(reference) => {
+                let (sort, cases) = (self.sort_of(reference), self.value(case, reference)?);
+                let objects = cases
+                    .into_iter()
+                    .filter(|(case, value)| case.live(model).contains(value.node()));
+                feasible(
+                    objects.map(|(case, object)| {
+                        case.update(model, |u| u.delete(sort, object.node()))
+                    }),
+                )
+            }
+            Action::Hint(directive) => self.follow_hint(case, directive),
+        }
+    }
+
+    pub fn assign<N: Integers>(
+        self,
+        case: Case<N>,
+        target: VarId,
+        value: &Value,
+    ) -> Result<Vec<Case<N>>, Halt> {
+        let case =
+            case.update(self.model, |update| update.store(self.plain(target), &[], value))?;
+        self.separate_subtrees(case, target)
+    }
+
+    /// A variable's subtree gets nodes of its own, so that a later cut can be followed exactly.
+    pub fn separate_subtrees<N: Integers>(
+        self,
+        case: Case<N>,
+        variable: VarId,
+    ) -> Result<Vec<Case<N>>, Halt> {
+        let mut reaches = self.model.layout.subtrees.get(&variable).into_iter().flatten();
+        reaches.try_fold(vec![case], |cases, &reach| {
+            each(cases, |case| case.divide(self.setting(), reach))
+        })
+    }
+
+    fn follow_hint<N: Integers>(
+        self,
+        mut case: Case<N>,
+        directive: &Directive,
+    ) -> Result<Vec<Case<N>>, Halt> {
+        match directive {
+            Directive::Enable(Subject::Variable(variable)) => {
+                let cases = self.load(case, self.plain(*variable), &[], !Nodes::NONE)?;
+                Ok(cases.into_iter().map(|(case, _)| case).collect())
+            }
+            Directive::Enable(Subject::Predicate(id)) => match self.model.layout.hinted.get(id) {
+                Some(&predicate) if predicate.arity() == 1 => {
+                    case.divide(self.setting(), predicate)
+                }
+                _ => Ok(vec![case]),
+            },
+            Directive::Disable(_) => Ok(vec![case]),
+            // Any other place is split off when it is used, or when a dividing line moves there.
+            Directive::Split(..) => {
+                N::repartition(&mut case, self.model, &self.model.layout.abstraction)?;
+                Ok(vec![case])
+            }
+        }
+    }
+
+    pub fn forget<N: Integers>(self, case: Case<N>, dead: &[VarId]) -> Result<Vec<Case<N>>, Halt> {
+        let layout = &self.model.layout;
+        let places = dead
+            .iter()
+            .filter(|&&local| !layout.is_kept(local))
+            .filter_map(|&local| layout.place(local));
+        Ok(vec![
+            case.update(self.model, |update| places.for_each(|place| update.clear(place, None)))?,
+        ])
+    }
+}
+
+fn appended<C, T: Clone>(cases: Vec<(C, T)>, earlier: &[T]) -> Vec<(C, Vec<T>)> {
+    let append = |(case, last)| (case, earlier.iter().cloned().chain([last]).collect());
+    cases.into_iter().map(append).collect()
+}
