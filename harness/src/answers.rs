@@ -19,7 +19,7 @@ pub(crate) struct Answers {
     pub checks: Vec<(CheckId, Answer)>,
     /// Every analysis that was tried.
     pub attempts: Vec<Cell>,
-    /// Those of the last analysis that ended.
+    /// Those of the last analysis that settled a check, or else of the first that ended.
     pub invariants: Vec<PointInvariant>,
 }
 
@@ -34,12 +34,15 @@ impl Answers {
     /// Each analysis is sound alone, so a check keeps the best verdict that any gives it.
     pub fn add_analysis(&mut self, analyzed: Analyzed) {
         if analyzed.cell.outcome == Outcome::Ok {
+            let open_before = self.open().count();
             for (check, answer) in &mut self.checks {
                 if let Answer::Analysed(verdict) = answer {
                     *verdict = analyzed.cell.verdicts.0[check.index()].min(*verdict);
                 }
             }
-            self.invariants = analyzed.invariants;
+            if self.invariants.is_empty() || self.open().count() < open_before {
+                self.invariants = analyzed.invariants;
+            }
         }
         self.attempts.push(analyzed.cell);
     }

@@ -1,4 +1,10 @@
-//! `auto`: from cheap configurations to costly ones, then concrete runs on what is left.
+//! `auto`: from cheap configurations to costly ones, and concrete runs on what they leave.
+//!
+//! Each configuration is sound alone, so a check is settled by the first that proves it. No
+//! configuration may starve the others: each first gets a share of the time, and those that needed
+//! more divide what is left. A few runs come early, because nothing can prove a check that fails.
+
+mod schedule;
 
 use std::time::{Duration, Instant};
 
@@ -9,9 +15,23 @@ use crate::answers::Answers;
 use crate::error::Error;
 use crate::input::{Loaded, Source};
 use crate::refute::Search;
+use crate::results::Outcome;
 use crate::runner::{Detail, Limits, Worker};
+use schedule::Step;
 
-const RUNS: u64 = 1000;
+/// The part of the whole time that one configuration gets at first.
+const FIRST_SHARE: f64 = 1.0 / 6.0;
+
+/// What one round of runs may use.
+struct Effort {
+    runs: usize,
+    steps: usize,
+    /// A part of the time that is left.
+    share: f64,
+}
+
+const EARLY_RUNS: Effort = Effort { runs: 200, steps: 1_000_000, share: 0.1 };
+const LATE_RUNS: Effort = Effort { runs: 20_000, steps: 20_000_000, share: 0.3 };
 
 /// Answers as many checks as it can within `limits.timeout` seconds of wall time.
 pub(crate) fn analyze(
@@ -21,26 +41,91 @@ pub(crate) fn analyze(
     limits: &Limits,
     detail: Detail,
 ) -> Result<Answers, Error> {
-    let (registry, deadline) =
-        (registry(), Instant::now() + Duration::from_secs_f64(limits.timeout));
-    let mut answers = Answers::new(loaded);
-    let mut worker = Worker::new(&registry);
-    worker.deadline = Some(deadline);
-    for domain in registry.domains() {
-        answers.add_analysis(worker.analyze(
-            source,
-            &domain.default_configuration(),
-            limits,
-            detail,
-        )?);
-        if answers.open().next().is_none() || Instant::now() >= deadline {
-            return Ok(answers);
+    let (registry, whole) = (registry(), Duration::from_secs_f64(limits.timeout));
+    let mut session = Session {
+        worker: Worker::new(&registry),
+        search: Some(Search::new(&loaded.program, 0..u64::MAX)),
+        answers: Answers::new(loaded),
+        deadline: Instant::now() + whole,
+        source,
+        loaded,
+        // The clock bounds the work here, so deep tabulation need not fit the usual fuel.
+        limits: Limits { fuel: limits.fuel.or(Some(u64::MAX)), ..*limits },
+        detail,
+    };
+    let mut unfinished = Vec::new();
+    for (position, step) in schedule::steps(&registry).into_iter().enumerate() {
+        if position == 0 || session.can_use(&step) {
+            let outcome = session.attempt(&step, whole.mul_f64(FIRST_SHARE))?;
+            unfinished.extend((outcome == Outcome::Timeout).then_some(step));
+        }
+        if position == 0 {
+            session.refute(&EARLY_RUNS);
         }
     }
-    for run in Search::new(&loaded.program, 0..RUNS).take_while(|_| Instant::now() < deadline) {
-        if let Ending::Failed(check) = run.ending {
-            answers.add_failure(check, run.seed);
+    session.refute(&LATE_RUNS);
+    for (position, step) in unfinished.iter().enumerate() {
+        // A second try is of use only with more time than the first had.
+        let left = session.time_left();
+        let share = if position + 1 < unfinished.len() { left.mul_f64(0.7) } else { left };
+        if share > whole.mul_f64(FIRST_SHARE) && session.can_use(step) {
+            session.attempt(step, share)?;
         }
     }
-    Ok(answers)
+    Ok(session.answers)
+}
+
+struct Session<'a> {
+    worker: Worker<'a>,
+    /// `None` once further runs can show nothing new.
+    search: Option<Search<'a>>,
+    answers: Answers,
+    deadline: Instant,
+    source: &'a Source,
+    loaded: &'a Loaded,
+    limits: Limits,
+    detail: Detail,
+}
+
+impl Session<'_> {
+    fn time_left(&self) -> Duration {
+        self.deadline.saturating_duration_since(Instant::now())
+    }
+
+    fn can_use(&self, (_, needs): &Step) -> bool {
+        let program = &self.loaded.program;
+        let open: Vec<_> = self.answers.open().map(|check| program[check].kind).collect();
+        let is_of_use = !open.is_empty() && needs.iter().all(|need| need.is_met(program, &open));
+        is_of_use && !self.time_left().is_zero()
+    }
+
+    fn attempt(&mut self, (configuration, _): &Step, time: Duration) -> Result<Outcome, Error> {
+        self.worker.deadline = Some(self.deadline.min(Instant::now() + time));
+        let analyzed =
+            self.worker.analyze(self.source, configuration, &self.limits, self.detail)?;
+        let outcome = analyzed.cell.outcome;
+        self.answers.add_analysis(analyzed);
+        Ok(outcome)
+    }
+
+    fn refute(&mut self, effort: &Effort) {
+        let until = Instant::now() + self.time_left().mul_f64(effort.share);
+        let mut steps = 0;
+        for _ in 0..effort.runs {
+            if steps > effort.steps
+                || Instant::now() >= until
+                || self.answers.open().next().is_none()
+            {
+                break;
+            }
+            let Some(run) = self.search.as_mut().and_then(Search::next) else { break };
+            steps += run.states();
+            if let Ending::Failed(check) = run.ending {
+                self.answers.add_failure(check, run.seed);
+            }
+            if run.choices.is_empty() && !schedule::Need::Terms.is_met(&self.loaded.program, &[]) {
+                self.search = None;
+            }
+        }
+    }
 }

@@ -125,7 +125,10 @@ impl<'a> Checker<'a> {
             let size = size.map(|size| if longs > 0 { long_double } else { size });
             return Ok(Type::Opaque(FLOATS, size.map(|size| Layout::of_scalar(size, model))));
         }
-        int.bits = [int.bits, model.word_bits(), 64][longs.min(2)];
+        let Some(&bits) = [int.bits, model.word_bits(), 64].get(longs) else {
+            return Ok(Type::Opaque("128-bit integers", Some(Layout::of_scalar(16, model))));
+        };
+        int.bits = bits;
         Ok(self.with_mode(Type::Int(int), specifiers.extensions.iter().copied()))
     }
 

@@ -27,8 +27,9 @@ impl<'a> Storage<'a> {
         for id in (0..unit.structs.len()).map(StructId) {
             for (position, field) in unit.fields(id).iter().enumerate() {
                 let Some(region) = field.region else { continue };
-                if position == 0 && unit.regions.get(region).uses.freed {
-                    let construct = "`free` of what may be a pointer to a struct's first member";
+                let uses = unit.regions.get(region).uses;
+                if position == 0 && uses.freed && !uses.allocated {
+                    let construct = "`free` of a pointer to a struct's first member";
                     return Err(Refusal::unsupported(field.address_taken_at, construct));
                 }
                 fields_in.entry(unit.regions.canonical(region)).or_default().push((id, position));

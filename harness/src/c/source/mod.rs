@@ -36,7 +36,7 @@ pub(super) fn parse<T>(
         true => code.clone(),
         false => preprocess::expand(path, &written, model)?,
     };
-    let (expanded, positions) = Positions::new(&expanded, &code);
+    let (expanded, positions) = Positions::new(&text::for_the_parser(&expanded), &code);
     let depth = nesting::bound(&expanded, &positions)?;
     stacker::grow(STACK_BASE + depth * STACK_A_LEVEL, || {
         let parsed = parse_preprocessed(&Config::with_gcc(), expanded);

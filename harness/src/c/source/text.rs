@@ -85,3 +85,25 @@ pub(super) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
         Some(token)
     })
 }
+
+/// Respells what gcc accepts and the parser does not. `long long long` stands for 128 bits.
+pub(super) fn for_the_parser(expanded: &str) -> String {
+    let (mut code, mut previous, mut depth) = (String::with_capacity(expanded.len()), ";", 0);
+    for line in expanded.lines() {
+        let (mut copied, is_code) = (0, directive(line).is_none());
+        for (offset, token) in tokens(line).filter(|_| is_code) {
+            let respelled = match token {
+                "__float128" | "__float80" => "_Float128",
+                "__int128" | "__int128_t" => "long long long",
+                "__uint128_t" => "unsigned long long long",
+                "main" if depth == 0 && matches!(previous, ";" | "}") => "int main",
+                _ => token,
+            };
+            code.extend([&line[copied..offset], respelled]);
+            depth += i32::from(token == "{") - i32::from(token == "}");
+            (copied, previous) = (offset + token.len(), token);
+        }
+        code.extend([&line[copied..], "\n"]);
+    }
+    code
+}

@@ -145,6 +145,13 @@ fn what_the_stack_holds_at_an_exit_is_no_leak() {
 }
 
 #[test]
+fn unused_headers_and_an_old_style_main_do_no_harm() {
+    let headers = ["math", "pthread", "setjmp", "signal", "stdarg", "stddef", "stdio", "unistd"];
+    let includes = headers.map(|header| format!("\n#include <{header}.h>")).concat();
+    check(UnreachCall, &format!("{includes}\nmain() {{ reach_error(); }} // fails: assert"));
+}
+
+#[test]
 fn checks_stand_at_their_columns_around_macros() {
     let text = "#define NIL ((void *) 0)\nint main() {\n\tint *p = NIL;  /* é */  *p = 1; }";
     let (program, _) = program(text, ValidMemsafety);

@@ -1,0 +1,10 @@
+format_version: '2.0'
+input_files: 'checksum-of-eight.c'
+
+properties:
+  - property_file: properties/unreach-call.prp
+    expected_verdict: true
+
+options:
+  language: C
+  data_model: ILP32

@@ -1,0 +1,10 @@
+format_version: '2.0'
+input_files: 'list-filter-by-link.c'
+
+properties:
+  - property_file: properties/valid-memsafety.prp
+    expected_verdict: true
+
+options:
+  language: C
+  data_model: ILP32

@@ -1,0 +1,10 @@
+format_version: '2.0'
+input_files: 'midpoint-wraps.c'
+
+properties:
+  - property_file: properties/unreach-call.prp
+    expected_verdict: false
+
+options:
+  language: C
+  data_model: ILP32

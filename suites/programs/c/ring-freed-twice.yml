@@ -1,0 +1,11 @@
+format_version: '2.0'
+input_files: 'ring-freed-twice.c'
+
+properties:
+  - property_file: properties/valid-memsafety.prp
+    expected_verdict: false
+    subproperty: valid-free
+
+options:
+  language: C
+  data_model: ILP32
