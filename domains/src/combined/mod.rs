@@ -1,1 +1,28 @@
-//! The combined heap-and-integer domain.
+//! The heap and the integers together, after McCloskey, "Practical Shape Analysis", ch. 3 and 4.
+//!
+//! Each disjunct of the [shape domain](crate::shape) gets a difference-bound matrix whose dimensions
+//! are quantified over its nodes: a field of all objects in a class, a class's size, the integers in
+//! a class of array indices. The two sides trade facts through predicates. It proves counters,
+//! array contents, index invariants and reference counts, at a cost quadratic in the dimensions for
+//! every step. A relation among three unknown integers is beyond it.
+
+mod arithmetic;
+mod classes;
+mod counting;
+mod derive;
+mod matrix;
+mod predicates;
+#[cfg(test)]
+mod tests;
+mod zones;
+
+use std::rc::Rc;
+
+use crate::domain::ProgramDomain;
+use crate::lang::Program;
+use crate::shape::{Abstraction, Analyser};
+
+/// The combination of the shape domain with quantified zones, for a program.
+pub fn domain(program: Rc<Program>, abstraction: Abstraction) -> impl ProgramDomain {
+    Analyser::<zones::QuantifiedZones>::new(program, abstraction)
+}

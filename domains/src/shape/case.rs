@@ -209,8 +209,7 @@ impl<N: Integers> Case<N> {
 
     /// The nodes of live objects and of frames.
     pub fn live(&self, model: &Model) -> Nodes {
-        let predicates = model.layout.universes.iter().filter_map(|(_, live)| *live);
-        predicates.fold(Nodes::NONE, |all, live| all | self.heap.row(live, &[]).holds)
+        model.layout.live_nodes(&self.heap)
     }
 
     /// Adds a node for an object that is about to be allocated.

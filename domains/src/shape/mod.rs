@@ -23,7 +23,7 @@ pub(crate) mod tests;
 
 use std::rc::Rc;
 
-pub(crate) use case::{Case, Halt};
+pub(crate) use case::{Case, Halt, feasible};
 pub(crate) use domain::Analyser;
 pub(crate) use integers::{Bound, Integers};
 

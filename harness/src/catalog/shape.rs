@@ -1,5 +1,6 @@
 //! The shape domains.
 
+use domains::combined;
 use domains::shape::{self, Abstraction};
 
 use crate::Registry;
@@ -16,5 +17,10 @@ pub(super) fn register(registry: &mut Registry) {
             "shape",
             "three-valued structures whose nodes may be empty, merged on subsets of names",
             |program| shape::domain(program, Abstraction::Subsets),
+        ))
+        .add_domain(DomainEntry::program(
+            "shape+zones",
+            "shape, with x - y <= c on variables, fields, array segments and counts of objects",
+            |program| combined::domain(program, Abstraction::Subsets),
         ));
 }

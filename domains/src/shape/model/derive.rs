@@ -53,8 +53,17 @@ impl Builder<'_> {
                     self.derive_inverse(forth, back);
                 }
             }
-            if self.has_room() && !links_own_type(forth_id) {
-                let owns = self.usage.is_deleted_through(forth_id);
+            // A field that only borrows its objects says nothing of their fate.
+            let owns = self.usage.is_deleted_through(forth_id, &|by| program[by].owner.is_some());
+            let is_rival = |&(other, _): &(VarId, _)| {
+                other != forth_id
+                    && program[other].ty == program[forth_id].ty
+                    && self.usage.is_deleted_through(other, &|_| true)
+            };
+            if self.has_room()
+                && !links_own_type(forth_id)
+                && (owns || !fields.iter().any(is_rival))
+            {
                 self.derive_ownership(forth, owns);
                 for &(_, paths, _) in closures.iter().filter(|(ty, ..)| *ty == program[forth_id].ty)
                 {

@@ -22,7 +22,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::logic::{Logic, Predicate, Sort, Vocabulary};
+use super::logic::{Logic, Nodes, Predicate, Sort, Structure, Vocabulary};
 use crate::lang::{Call, EdgeId, NodeId, PredicateId, Program, Type, TypeId, VarId};
 
 /// Something that holds values in a run.
@@ -138,6 +138,12 @@ impl Layout {
 
     pub fn live(&self, sort: Sort) -> Option<Predicate> {
         self.universes[sort.index()].1
+    }
+
+    /// The nodes of live objects and of frames.
+    pub fn live_nodes(&self, heap: &Structure) -> Nodes {
+        let predicates = self.universes.iter().filter_map(|(_, live)| *live);
+        predicates.fold(Nodes::NONE, |all, live| all | heap.row(live, &[]).holds)
     }
 
     /// Whether a local keeps the value that it had on entry, even after its last use.

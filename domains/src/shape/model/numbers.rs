@@ -16,11 +16,11 @@ impl Quantity {
     /// The integers of a class themselves.
     pub const VALUE: Quantity = Quantity(2);
 
-    pub fn at(self, class: Node) -> Dimension {
+    pub const fn at(self, class: Node) -> Dimension {
         Dimension { quantity: self, class }
     }
 
-    pub fn scalar(self) -> Dimension {
+    pub const fn scalar(self) -> Dimension {
         self.at(Node::UNDEFINED)
     }
 }

@@ -54,9 +54,13 @@ impl<'p> Usage<'p> {
 
     /// The variables that a variable's value may be copied to, itself included.
     pub fn copies_of(&self, variable: VarId) -> BTreeSet<VarId> {
+        self.copies_among(variable, &|_| true)
+    }
+
+    fn copies_among(&self, variable: VarId, among: &dyn Fn(VarId) -> bool) -> BTreeSet<VarId> {
         let (mut reached, mut pending) = (BTreeSet::new(), vec![variable]);
         while let Some(variable) = pending.pop() {
-            if reached.insert(variable) {
+            if among(variable) && reached.insert(variable) {
                 pending.extend(self.copies.get(&variable).into_iter().flatten());
             }
         }
@@ -87,10 +91,10 @@ impl<'p> Usage<'p> {
         })
     }
 
-    /// Whether an object that is read from a field may be deleted.
-    pub fn is_deleted_through(&self, field: VarId) -> bool {
-        let holders: BTreeSet<_> =
-            self.loads(field).flat_map(|(f, _)| self.copies_of(f.target)).collect();
+    /// Whether an object that is read from a field may be deleted, having passed only `by` these.
+    pub fn is_deleted_through(&self, field: VarId, by: &dyn Fn(VarId) -> bool) -> bool {
+        let holders = self.loads(field).flat_map(|(flow, _)| self.copies_among(flow.target, by));
+        let holders: BTreeSet<_> = holders.collect();
         self.edges.iter().any(|edge| match &edge.action {
             Action::Delete(Expr::Variable(variable)) => holders.contains(variable),
             Action::Delete(Expr::Read(map, _)) => *map == field,

@@ -1,0 +1,178 @@
+//! The sizes of classes, and cardinality functions (§4.2.5 and §4.2.6).
+
+use super::arithmetic::Sum;
+use super::matrix::UNBOUNDED;
+use super::zones::QuantifiedZones;
+use crate::lang::Relation;
+use crate::shape::Integers;
+use crate::shape::logic::{Infeasible, Node, Nodes, Row, Structure, Transition};
+use crate::shape::model::{Count, Dimension, Model, Quantity};
+
+const ZERO: Dimension = Quantity::ZERO.scalar();
+
+fn size(class: Node) -> Dimension {
+    Quantity::SIZE.at(class)
+}
+
+/// The number of objects in some classes.
+fn total(heap: &Structure, classes: Nodes) -> Sum {
+    let known = classes & heap.individuals();
+    (classes - known)
+        .into_iter()
+        .fold(Sum::constant(known.len() as i64), |sum, class| sum.with(1, size(class)))
+}
+
+impl Count {
+    /// Its dimensions, each with the row that it counts.
+    fn rows(&self, model: &Model, heap: &Structure) -> Vec<(Dimension, Row)> {
+        let is_undefined = |variable| heap.row(variable, &[]).holds.contains(Node::UNDEFINED);
+        match model.vocabulary()[self.counted].sorts[..] {
+            [_] if !self.variable.is_some_and(is_undefined) => {
+                vec![(self.quantity.scalar(), heap.row(self.counted, &[]))]
+            }
+            [keys, _] => {
+                let live = (model.layout.live_nodes(heap) & heap.members(keys)).into_iter();
+                live.map(|key| (self.quantity.at(key), heap.row(self.counted, &[key]))).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl QuantifiedZones {
+    pub(super) fn assume_sizes(&mut self, model: &Model, heap: &Structure) {
+        for class in model.layout.live_nodes(heap) {
+            self.tighten(heap, ZERO, size(class), -i64::from(heap.present().contains(class)));
+            if !heap.summaries().contains(class) {
+                self.tighten(heap, size(class), ZERO, 1);
+            }
+        }
+    }
+
+    /// Tells the heap which classes have no member, some, or at most one.
+    pub(super) fn report_sizes(
+        &self,
+        model: &Model,
+        heap: &mut Structure,
+    ) -> Result<(), Infeasible> {
+        let matrix = self.matrix();
+        for class in model.layout.live_nodes(heap) {
+            let most = matrix.bound(size(class), ZERO);
+            heap.set_present(
+                class,
+                heap.present().contains(class) || matrix.bound(ZERO, size(class)) < 0,
+            );
+            heap.set_summary(class, heap.summaries().contains(class) && most > 1);
+            if most <= 0 && heap.present().contains(class) {
+                return Err(Infeasible);
+            }
+            heap.remove(Nodes::from(class).when(most <= 0));
+        }
+        let dimensions = matrix.dimensions().iter().enumerate();
+        for (position, values) in
+            dimensions.clone().filter(|(_, dimension)| dimension.quantity == Quantity::VALUE)
+        {
+            let mut scalars = dimensions.clone().filter(|(_, other)| other.quantifies().is_empty());
+            if scalars
+                .any(|(scalar, _)| matrix.at(position, scalar) + matrix.at(scalar, position) <= 0)
+            {
+                heap.set_summary(values.class, false);
+            }
+        }
+        Ok(())
+    }
+
+    /// Follows the move of some members of `class` to `part`, whose size is still that of both.
+    pub(super) fn share_size(&mut self, heap: &Structure, class: Node, part: Node) {
+        if self.matrix().find(size(class)).is_none() {
+            return;
+        }
+        if heap.individuals().contains(part) {
+            self.set(size(part), &Sum::constant(1));
+            self.set(size(class), &Sum::of(size(class)).offset(-1));
+        } else {
+            self.set(size(part), &Sum::of(size(class)).plus(&Sum::within(UNBOUNDED, 0)));
+            self.set(size(class), &Sum::of(size(class)).plus(&Sum::within(UNBOUNDED, 0)));
+        }
+    }
+
+    /// Bounds each function by the sizes of the classes that it counts, and by the other functions.
+    pub(super) fn assume_counts(&mut self, model: &Model, heap: &Structure) {
+        let mut exact: Vec<(Dimension, Nodes)> = Vec::new();
+        for (dimension, row) in model.layout.counts.iter().flat_map(|count| count.rows(model, heap))
+        {
+            let (own, key) = (Sum::of(dimension), dimension.quantifies());
+            self.constrain(heap, &own.clone().minus(&total(heap, row.holds)), key);
+            self.constrain(heap, &total(heap, row.certain()).minus(&own), key);
+            if key.is_empty() && row.unknown().is_empty() {
+                for &(other, counted) in
+                    exact.iter().filter(|(_, counted)| counted.meets(row.holds))
+                {
+                    let (own_only, other_only) =
+                        (total(heap, row.holds - counted), total(heap, counted - row.holds));
+                    let difference = own.clone().with(-1, other).minus(&own_only).plus(&other_only);
+                    self.relate(heap, &difference, Relation::Eq, Nodes::NONE);
+                }
+                exact.push((dimension, row.holds));
+            }
+        }
+    }
+
+    /// Where the objects that surely count make up the whole number, no others count.
+    pub(super) fn report_count(&self, model: &Model, heap: &mut Structure, count: &Count) {
+        for (dimension, row) in count.rows(model, heap) {
+            if !row.unknown().is_empty()
+                && self.entails(&Sum::of(dimension).minus(&total(heap, row.certain())))
+            {
+                let keys = [dimension.class];
+                heap.set_row(
+                    count.counted,
+                    &keys[..count.counted.arity() - 1],
+                    row.forced(row.unknown(), false),
+                );
+            }
+        }
+    }
+
+    /// Adds to a function the number of objects that came to count, less those that ceased to.
+    pub(super) fn follow_count(
+        &mut self,
+        model: &Model,
+        count: &Count,
+        transition: &Transition,
+        assigned: &mut Vec<Dimension>,
+    ) {
+        let (before, after) = (transition.before(), transition.after());
+        if count.variable.is_some_and(|variable| transition.has_changed(variable))
+            && count.rows(model, after).is_empty()
+        {
+            return self.forget(&|gone| gone.quantity == count.quantity);
+        }
+        if !transition.has_changed(count.counted)
+            && !count.variable.is_some_and(|variable| transition.has_changed(variable))
+        {
+            return;
+        }
+        for (dimension, new) in count.rows(model, after) {
+            let keys = &[dimension.class][..count.counted.arity() - 1];
+            let (old, moved) =
+                (before.row(count.counted, keys), transition.changes(count.counted, keys));
+            let most = |classes: Nodes| {
+                if classes.meets(before.summaries()) { UNBOUNDED } else { classes.len() as i64 }
+            };
+            let surely = |from: Nodes, to: Nodes| (from & to & before.present()).len() as i64;
+            let rises = surely(old.fails - old.holds, new.certain());
+            let falls = surely(old.certain(), new.fails - new.holds);
+            let change = Sum::within(most(moved.fails), most(moved.holds))
+                .plus(&Sum::within(-rises, -falls));
+            if (change.below, change.above) != (0, 0) {
+                if let Some(position) = self.matrix().find(dimension) {
+                    self.matrix_mut().shift(position, -change.below, change.above);
+                }
+                assigned.push(dimension);
+            } else if self.matrix().find(dimension).is_none() {
+                assigned.push(dimension);
+            }
+        }
+    }
+}
