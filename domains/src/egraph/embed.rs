@@ -6,7 +6,7 @@ use super::bases::{Bases, Operator};
 use super::graph::{Class, Graph, Id, Term};
 use super::state::State;
 use crate::base::{Expr, Symbol, Var};
-use crate::lang::Relation;
+use crate::lang::{Arithmetic, Relation};
 
 /// Where the values of a collected graph lie in a state.
 struct Embedding {
@@ -147,8 +147,31 @@ impl State {
                 embedding.divides_freely = true;
                 self.add_term(term, class).0
             }
-            (Stance::Asking, _) => self.apply(term, class),
+            (Stance::Asking, _) if self.graph.folded(&term).is_some() => self.apply(term, class),
+            (Stance::Asking, _) => self.undone(&term).unwrap_or_else(|| self.apply(term, class)),
         }
+    }
+
+    /// The `x` of `(x + y) - y` and the like. A collection writes garbage so, and must not thereby
+    /// seem to have learnt anything.
+    fn undone(&self, term: &Term) -> Option<Id> {
+        use Arithmetic::{Add, Subtract};
+        let (Symbol::Arithmetic(outer @ (Add | Subtract)), &[first, second]) =
+            (term.symbol, &term.arguments[..])
+        else {
+            return None;
+        };
+        self.graph.terms.iter().find_map(|(known, &value)| {
+            let (Symbol::Arithmetic(inner), &[x, y]) = (known.symbol, &known.arguments[..]) else {
+                return None;
+            };
+            match (outer, inner) {
+                (Subtract, Add) | (Add, Subtract) if (value, y) == (first, second) => Some(x),
+                (Subtract, Add) if (value, x) == (first, second) => Some(y),
+                (Subtract, Subtract) if (x, value) == (first, second) => Some(y),
+                _ => None,
+            }
+        })
     }
 
     fn may_divide_by_zero(&self, term: &Term) -> bool {

@@ -152,6 +152,18 @@ impl State {
         (value, folded.is_none())
     }
 
+    /// A purified expression with each part that the graph has replaced by its value, of which the
+    /// numeric domains may know more than follows from the operands.
+    pub fn with_names(&mut self, symbolic: &Expr) -> Expr {
+        let Expr::Apply(symbol, operands) = symbolic else { return symbolic.clone() };
+        let named = Expr::Apply(*symbol, operands.iter().map(|e| self.with_names(e)).collect());
+        if self.as_atom(&named).is_none() {
+            return named;
+        }
+        let value = self.name(&named);
+        self.graph.atom(value)
+    }
+
     /// The constant or symbolic value that a symbolic expression is known to be. Adds nothing.
     pub fn as_atom(&self, symbolic: &Expr) -> Option<Expr> {
         let Expr::Apply(symbol, arguments) = symbolic else {

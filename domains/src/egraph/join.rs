@@ -4,13 +4,12 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::bases::Operator;
-use super::graph::{Class, Graph, Id, Ids, Term, Use, Uses, fold};
+use super::graph::{Class, Graph, Id, Ids, Term, Use, Uses};
 use super::state::{State, Tidiness};
-use crate::base::Symbol;
 
 /// How many widenings in a row may give the graph more terms.
 ///
@@ -42,40 +41,6 @@ impl State {
         result.bases.combine(operator, &other.bases_over(&graph, |id| origins[id.index()].1));
         (result.graph, result.tidiness) = (Rc::new(graph), Tidiness::Collected);
         result
-    }
-
-    /// Adds each `i - 1` of the other graph for which this one has both integers. A loop starts with
-    /// `a[0]` and `i = 1`, and comes round with `a[i - 1]`; without this the two would not meet.
-    fn with_offsets_of(&self, other: &Graph) -> Cow<'_, State> {
-        let mut state = Cow::Borrowed(self);
-        if self.graph.terms.keys().all(|term| self.graph.is_linear(term)) {
-            return state;
-        }
-        let mut fixed = FxHashMap::<Id, SmallVec<[Id; 2]>>::default();
-        for &(variable, own) in &self.graph.variables {
-            if let (Some(_), Some(value)) = (self.graph.integer(own), other.variable(variable)) {
-                fixed.entry(value).or_default().push(own);
-            }
-        }
-        for term in other.terms.keys() {
-            let (Symbol::Arithmetic(operation), &[operand, offset]) =
-                (term.symbol, &term.arguments[..])
-            else {
-                continue;
-            };
-            let (Some(owns), Some(offset)) = (fixed.get(&operand), other.integer(offset)) else {
-                continue;
-            };
-            for &own in owns {
-                let result = self.graph.integer(own).and_then(|own| fold(operation, own, offset));
-                if result.is_some_and(|result| self.graph.constant(&result).is_some()) {
-                    let state = state.to_mut();
-                    let arguments = [own, state.constant(offset)].into_iter().collect();
-                    state.add_term(Term { symbol: term.symbol, arguments }, Class::Integer);
-                }
-            }
-        }
-        state
     }
 }
 

@@ -29,6 +29,7 @@ mod embed;
 mod find;
 mod graph;
 mod join;
+mod offsets;
 mod predicate;
 mod program;
 mod rescue;

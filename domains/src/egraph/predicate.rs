@@ -104,7 +104,8 @@ impl<'a> Speller<'a> {
     pub fn facts(&self, symbolic: &[Constraint]) -> Vec<Constraint> {
         let bindings = self.graph.variables.iter().map(|&(name, value)| self.binding(name, value));
         let mappings = self.graph.terms.iter().map(|(term, &value)| self.mapping(term, value));
-        let constraints = symbolic.iter().map(|fact| self.constraint(fact));
+        let constraints =
+            symbolic.iter().map(|fact| self.constraint(fact).filter(|f| f.left != f.right));
         bindings.chain(mappings).chain(constraints).flatten().collect()
     }
 }

@@ -189,6 +189,10 @@ impl State {
         if state.is_contradictory() || state.holds(&symbolic) {
             return true;
         }
+        let (left, right) = (state.with_names(&symbolic.left), state.with_names(&symbolic.right));
+        if state.holds(&left.compared(symbolic.relation, right)) {
+            return true;
+        }
         // The domains may refute together what none can alone.
         state.constrain(&client.negated());
         state.share_equalities();

@@ -50,6 +50,18 @@ impl Step {
         }
     }
 
+    /// Whether `other` is this step with some of its parts unknown.
+    fn implies(&self, other: &Step) -> bool {
+        let part = |(own, other): (&Expr, &Expr)| own == other || *other == Expr::UNKNOWN;
+        let write = |(own, other): (&Write, &Write)| {
+            own.keys.len() == other.keys.len()
+                && own.keys.iter().zip(&other.keys).chain([(&own.value, &other.value)]).all(part)
+        };
+        (self.before, self.after, self.writes.len())
+            == (other.before, other.after, other.writes.len())
+            && self.writes.iter().zip(&other.writes).all(write)
+    }
+
     fn substitute(&mut self, image: impl Fn(Var) -> Expr) {
         for map in [&mut self.before, &mut self.after] {
             if let Expr::Var(renamed) = image(*map) {
@@ -89,6 +101,10 @@ impl Succession {
             steps.sort();
             steps.dedup();
         }
+    }
+
+    fn knows(&self, step: &Step) -> bool {
+        self.steps().iter().any(|own| own.implies(step))
     }
 
     /// Says of `heir` all that is known of `source`.
@@ -131,19 +147,23 @@ impl Lattice for Succession {
     }
 
     fn leq(&self, other: &Self) -> bool {
-        self.is_bottom()
-            || !other.is_bottom() && other.steps().iter().all(|step| self.steps().contains(step))
+        self.is_bottom() || !other.is_bottom() && other.steps().iter().all(|step| self.knows(step))
     }
 
     fn join_with(&mut self, other: &Self) {
-        match (&mut self.steps, &other.steps) {
-            (Some(own), Some(other)) => own.retain(|step| other.contains(step)),
-            (None, _) => self.clone_from(other),
-            (_, None) => {}
+        if self.is_bottom() {
+            self.clone_from(other);
+        } else if !other.is_bottom() {
+            let common: Vec<_> = other.steps().iter().filter(|s| self.knows(s)).cloned().collect();
+            self.change(|steps| {
+                steps.retain(|step| other.knows(step));
+                steps.extend(common);
+            });
         }
     }
 
     fn widen_with(&mut self, next: &Self) {
+        // A step can only be weakened as often as it has parts.
         self.join_with(next);
     }
 }
@@ -209,8 +229,15 @@ impl BaseDomain for Succession {
     }
 
     fn entails(&self, constraint: &Constraint) -> bool {
-        let is_store = matches!(constraint.right, Expr::Apply(Symbol::Store, _));
-        self.is_bottom() || is_store && self.to_predicate().contains(constraint)
+        let asked = match (&constraint.left, constraint.relation) {
+            (Expr::Var(after), Relation::Eq) => Step::new(*after, &constraint.right),
+            _ => None,
+        };
+        // An unknown part stands for some value here, but for any value in a question.
+        let is_exact = |step: &Step| {
+            step.writes.iter().all(|w| w.value != Expr::UNKNOWN && !w.keys.contains(&Expr::UNKNOWN))
+        };
+        self.is_bottom() || asked.is_some_and(|step| is_exact(&step) && self.knows(&step))
     }
 
     fn understands(symbol: Symbol, _: &[Expr]) -> bool {

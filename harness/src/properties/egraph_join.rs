@@ -67,7 +67,7 @@ fn check_widening_ends(start: &EGraph, rest: &EGraph, on: Var) {
         next.eliminate(on);
         let around = (0..1 << (step / 2)).fold(on.into(), |term, _| apply(0, [term]));
         next.constrain(&around.compared(Relation::Eq, on));
-        next.constrain(&Expr::from(on).compared(Relation::Le, step));
+        next.constrain(&Expr::from(on).compared(Relation::Le, 1 << (5 * step)));
         next
     };
     let mut widened = weakened(start, 0);

@@ -113,16 +113,24 @@ fn check_admits(graph: &EGraph, model: &mut Model, input: &mut Unstructured<'_>)
 }
 
 /// Collecting a variable keeps every fact that does not mention it.
-fn check_elimination(graph: &EGraph, lost: Var) {
+fn check_elimination(before: &mut Witnessed, input: &mut Unstructured<'_>) -> Result<()> {
+    let (graph, lost) = (&before.graph, variable(input)?);
     let mut collected = graph.clone();
     collected.eliminate(lost);
     collected.collect_garbage();
-    assert!(graph.leq(&collected), "{graph:?} without {lost} has become {collected:?}");
+    check_admits(&collected, &mut before.model, input)?;
+    // Succession moves a read to a newer map only once the older is garbage, so after a write a
+    // collection may state what the order cannot derive.
+    assert!(
+        before.has_written || graph.leq(&collected),
+        "{graph:?} without {lost} has become {collected:?}"
+    );
     for fact in graph.to_predicate() {
         let is_excused = |side: &Expr| mentions(side, lost) || has_unknown(side);
         let is_kept = is_excused(&fact.left) || is_excused(&fact.right) || collected.entails(&fact);
         assert!(is_kept, "{graph:?} without {lost} is {collected:?}, which lacks {fact}");
     }
+    Ok(())
 }
 
 /// No fact about an unknown value can be asked for again.
@@ -152,7 +160,7 @@ pub(super) fn check(input: &mut Unstructured<'_>) -> Result<Traits> {
     if left.graph.leq(&right.graph) {
         check_admits(&right.graph, &mut left.model, input)?;
     }
-    check_elimination(&left.graph, variable(input)?);
+    check_elimination(&mut left, input)?;
 
     let mut traits = vec!["base domains"];
     traits.extend((left.has_written || right.has_written).then_some("heap write"));
