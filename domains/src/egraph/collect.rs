@@ -39,6 +39,9 @@ impl State {
         let mut fates = vec![Fate::Swept; self.graph.classes.len()];
         self.graph.variables.iter().for_each(|(_, value)| fates[value.index()] = Fate::Bound);
         if goal == Tidiness::Pruned {
+            if order.len() > self.signature.term_limit {
+                order = self.forget_oldest(&order);
+            }
             self.prune(&mut order, &mut fates);
         } else {
             let terms = order.iter().map(|&position| self.graph.term(position).1);
@@ -49,12 +52,20 @@ impl State {
         (self.tidiness, self.has_news) = (goal, false);
     }
 
+    /// Brings the reachable terms within the limit, and returns their new order.
+    fn forget_oldest(&mut self, order: &[usize]) -> Vec<usize> {
+        let excess = order.len() - self.signature.term_limit;
+        let terms = order.iter().map(|&position| self.graph.term(position)).enumerate();
+        let kept = terms.filter(|(age, (term, _))| *age >= excess || term.arguments.is_empty());
+        let kept = kept.map(|(_, (term, value))| (term.clone(), value)).collect();
+        (self.edit().terms, self.hit_limit) = (kept, true);
+        self.graph.reach().order
+    }
+
     /// Keeps alien terms, and of arithmetic only what names a kept value or states an equality.
     /// Unlike the rest of a collection this loses facts, but none that a numeric domain would have
     /// on its own.
     fn prune(&mut self, order: &mut Vec<usize>, fates: &mut [Fate]) {
-        self.hit_limit |= order.len() > self.signature.term_limit;
-        order.truncate(self.signature.term_limit);
         let graph = &*self.graph;
         let mut spellings = vec![0u32; graph.classes.len()];
         order.iter().for_each(|&position| spellings[graph.term(position).1.index()] += 1);

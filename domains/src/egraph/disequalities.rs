@@ -15,6 +15,9 @@ enum Atom {
 /// A variable, and a later variable or a constant.
 type Pair = (Var, Atom);
 
+/// Objects that all differ take quadratic room. This is enough for 128 of them.
+const PAIR_LIMIT: usize = 8256;
+
 /// A conjunction of `x != y` and `x != 3`, sorted; `None` is bottom.
 #[derive(Clone, Debug)]
 pub(super) struct Disequalities(Option<Rc<Vec<Pair>>>);
@@ -52,6 +55,7 @@ impl Disequalities {
         if first == second {
             self.0 = None;
         } else if let (Some(pairs), Some(pair)) = (&mut self.0, pair(first, second))
+            && pairs.len() < PAIR_LIMIT
             && let Err(position) = pairs.binary_search(&pair)
         {
             Rc::make_mut(pairs).insert(position, pair);
@@ -171,5 +175,9 @@ impl BaseDomain for Disequalities {
 
     fn understands(_: Symbol, _: &[Expr]) -> bool {
         false
+    }
+
+    fn hit_limit(&self) -> bool {
+        self.pairs().len() == PAIR_LIMIT
     }
 }

@@ -22,26 +22,29 @@ impl State {
         reach
     }
 
-    /// Asks for each term in other words than its garbage, and says whether any answer came. An
-    /// answer may mention other garbage, and then is asked about in its turn.
+    /// Replaces each term by other words for it than its garbage, and says whether there were any.
+    /// It keeps its place, by which the size limits tell its age.
     fn rewrite_terms(&mut self, reach: &Reach) -> bool {
         let (mut equal, mut changed) = (Vec::new(), false);
-        let budget = self.graph.terms.len().saturating_mul(self.graph.classes.len());
-        let mut position = 0;
-        while position < self.graph.terms.len().min(budget) {
+        for position in 0..self.graph.terms.len() {
             let value = self.graph.term(position).1;
-            let answer = self.equivalent_term(position, reach);
-            changed |= answer.is_some();
-            match answer {
-                Some(Expr::Apply(symbol, arguments)) => {
-                    let term = self.add_arguments(symbol, &arguments);
-                    let known = *self.edit().terms.entry(term).or_insert(value);
-                    equal.extend((known != value).then_some((known, value)));
-                }
-                Some(atom) => equal.push((self.add_symbolic(&atom).0, value)),
-                None => {}
+            // An answer may mention other garbage. The bound stops answers that go round in circles.
+            for _ in self.graph.ids() {
+                let Some(answer) = self.equivalent_term(position, reach) else { break };
+                changed = true;
+                let known = match answer {
+                    Expr::Apply(symbol, arguments) => {
+                        let term = self.add_arguments(symbol, &arguments);
+                        match self.edit().terms.replace_index(position, term) {
+                            Ok(_) => continue,
+                            Err((existing, _)) => self.graph.term(existing).1,
+                        }
+                    }
+                    atom => self.add_symbolic(&atom).0,
+                };
+                equal.push((known, value));
+                break;
             }
-            position += 1;
         }
         self.unify(&equal);
         changed

@@ -8,7 +8,7 @@ use super::vocabulary::{Place, Word, in_heap, lower};
 use super::{EGraphDomain, memory};
 use crate::base::{Expr, Symbol, Var};
 use crate::egraph::state::{State, Tidiness};
-use crate::lang::{Call, Role, VarId};
+use crate::lang::{Call, Role, Type, VarId};
 
 impl EGraphDomain {
     fn parameters(&self, call: &Call) -> impl Iterator<Item = VarId> {
@@ -82,8 +82,8 @@ impl EGraphDomain {
 
         let older = memory::objects(state);
         let image = state.meet_with(effect);
-        for fresh in effect.graph.terms.keys().filter(|term| term.symbol == Word::Fresh.symbol()) {
-            memory::separate(state, image(fresh.arguments[0]), &older);
+        for fresh in memory::subjects(effect, Word::Fresh) {
+            memory::separate(state, image(fresh), &older);
         }
         if call.caller == self.program.entry() {
             state.retain_terms(|_, term| term.symbol != Word::Fresh.symbol());
@@ -106,12 +106,16 @@ impl EGraphDomain {
         state.retain(
             |var| !matches!(Place::of(var), Place::Written(v) if footprint.written.contains(&v)),
         );
-        self.memory.delete_any(state, &footprint.deleted);
+        for &ty in &footprint.deleted {
+            memory::revoke_all(state, Word::Undeleted, Type::Reference(ty));
+        }
+        self.memory.note_nulls(state);
 
         // A write without keys replaces a whole map. Succession moves the reads of all others.
         let mut heaps = self.written(call, true).peekable();
         if heaps.peek().is_some() {
             for map in heaps {
+                memory::revoke_all(state, Word::Unstored, self.program[map].ty);
                 state.assign(Place::Heap.var(), &in_heap(Symbol::Store, map, [Expr::UNKNOWN]));
             }
             state.tidy(Tidiness::Collected);

@@ -143,6 +143,12 @@ impl Model<'_, '_> {
                 Word::Undeleted => {
                     Meaning::Truth(*operand(0)? == Value::Null || state.is_live(operand(0)?))
                 }
+                Word::Unstored => {
+                    let maps = state.program().variables().filter(|(_, it)| it.ty.is_reference());
+                    let entries = maps.filter_map(|(map, _)| state.entries(map));
+                    let object = operand(0)?;
+                    Meaning::Truth(entries.flat_map(|it| it.values()).all(|held| held != object))
+                }
                 Word::Fresh => {
                     let fresh = state.frame().older_objects..state.objects().len();
                     Meaning::Truth(fresh.contains(&(operand(0)?.as_object()?.0 as usize)))

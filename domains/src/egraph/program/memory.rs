@@ -14,6 +14,8 @@ pub(super) struct Memory {
     doubted: FxHashSet<VarId>,
     /// The types that are ever deleted, sorted.
     mortal: Vec<TypeId>,
+    /// The reference types that maps have as values.
+    storable: FxHashSet<Type>,
 }
 
 impl Memory {
@@ -33,7 +35,12 @@ impl Memory {
                 doubted.extend(program[call.callee].result);
             }
         }
-        Memory { doubted, mortal: program[program.entry()].footprint.deleted.clone() }
+        let maps = program.variables().filter(|(_, it)| it.is_map() && it.ty.is_reference());
+        Memory {
+            doubted,
+            mortal: program[program.entry()].footprint.deleted.clone(),
+            storable: maps.map(|(_, map)| map.ty).collect(),
+        }
     }
 
     fn is_mortal(&self, ty: Type) -> bool {
@@ -53,10 +60,17 @@ impl Memory {
         }
     }
 
-    pub fn assume_defined(&self, state: &mut State, read: &Expr) {
+    /// Every read of an entry is checked, so this is also where its value is told from new objects.
+    pub fn assume_defined(&self, state: &mut State, read: &Expr, ty: Type) {
         match read {
             Expr::Variable(variable) => self.define_variable(state, *variable),
-            Expr::Read(map, keys) => self.define_entry(state, *map, keys),
+            Expr::Read(map, keys) => {
+                self.define_entry(state, *map, keys);
+                if ty.is_reference() {
+                    let value = state.find(&lower(read));
+                    separate(state, value, &subjects(state, Word::Unstored));
+                }
+            }
             _ => {}
         }
     }
@@ -86,33 +100,37 @@ impl Memory {
         state.edit().bind(Place::Own(target).var(), object);
         separate(state, object, &older);
         self.assume_live(state, &Place::Own(target).expr(), ty);
+        if self.storable.contains(&ty) {
+            record(state, Word::Unstored, [Place::Own(target).expr()]);
+        }
         if is_called {
             record(state, Word::Fresh, [Place::Own(target).expr()]);
         }
     }
-
-    pub fn delete(&self, state: &mut State, object: &Expr) {
-        let deleted = state.find(&lower(object));
-        forget_lives(state, |state, other| {
-            state.graph[other] == state.graph[deleted]
-                && !state.relates(other, Relation::Ne, deleted)
-        });
-    }
-
-    /// Forgets what a call that deletes objects of these types may change.
-    pub fn delete_any(&self, state: &mut State, types: &[TypeId]) {
-        for &ty in types {
-            let class = class_of_type(Type::Reference(ty));
-            forget_lives(state, |state, object| state.graph[object] == class);
-        }
-        self.note_nulls(state);
-    }
 }
 
-fn forget_lives(state: &mut State, may_die: impl Fn(&State, Id) -> bool) {
-    let undeleted = Word::Undeleted.symbol();
-    state
-        .retain_terms(|state, term| term.symbol != undeleted || !may_die(state, term.arguments[0]));
+/// Stops a predicate from holding of whatever may be this object.
+pub(super) fn revoke(state: &mut State, predicate: Word, object: &Expr) {
+    let object = state.find(&lower(object));
+    revoke_where(state, predicate, |state, other| {
+        state.graph[other] == state.graph[object] && !state.relates(other, Relation::Ne, object)
+    });
+}
+
+/// Stops a predicate from holding of any value of a type.
+pub(super) fn revoke_all(state: &mut State, predicate: Word, ty: Type) {
+    revoke_where(state, predicate, |state, object| state.graph[object] == class_of_type(ty));
+}
+
+fn revoke_where(state: &mut State, predicate: Word, test: impl Fn(&State, Id) -> bool) {
+    let symbol = predicate.symbol();
+    state.retain_terms(|state, term| term.symbol != symbol || !test(state, term.arguments[0]));
+}
+
+/// The values of which a predicate holds.
+pub(super) fn subjects(state: &State, predicate: Word) -> Vec<Id> {
+    let facts = state.graph.terms.keys().filter(|term| term.symbol == predicate.symbol());
+    facts.map(|fact| fact.arguments[0]).collect()
 }
 
 pub(super) fn is_defined(state: &State, read: &Expr) -> bool {
@@ -145,13 +163,13 @@ pub(super) fn objects(state: &State) -> Vec<Id> {
     state.graph.ids().filter(|&id| matches!(state.graph[id], Class::Opaque(_))).collect()
 }
 
-/// Says that an object is none of the `older` values of its type.
-pub(super) fn separate(state: &mut State, object: Id, older: &[Id]) {
+/// Says that an object is none of the `others` of its type.
+pub(super) fn separate(state: &mut State, object: Id, others: &[Id]) {
     let object = state.graph.current(object);
-    for &old in older {
-        let old = state.graph.current(old);
-        if state.graph[old] == state.graph[object] {
-            state.constrain_atoms(&state.graph.atom(object).compared(Relation::Ne, old.var()));
+    for &other in others {
+        let other = state.graph.current(other);
+        if state.graph[other] == state.graph[object] {
+            state.constrain_atoms(&state.graph.atom(object).compared(Relation::Ne, other.var()));
         }
     }
 }

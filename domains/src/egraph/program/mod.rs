@@ -21,10 +21,11 @@ use crate::domain::{Conjunction, Invariant, ProgramDomain, ProgramThresholds};
 use crate::lang::{Action, Call, Comparison, Condition, Edge, NodeId, Program, VarId};
 use invariant::Facts;
 use memory::Memory;
-use vocabulary::{Place, class_of, in_heap, lower, lower_comparison};
+use vocabulary::{Place, Word, class_of, in_heap, lower, lower_comparison};
 
-/// A join can square the size of a graph, so joins in a row need a limit.
-const TERM_LIMIT: usize = 4096;
+/// A join can square the size of a graph, and every program point has a graph of its own. This is
+/// room for the deepest expression that a program can have.
+const TERM_LIMIT: usize = 1024;
 
 /// Runs a program on an [`EGraph`], in which variables of every type, operators and map entries
 /// are terms.
@@ -60,6 +61,9 @@ impl EGraphDomain {
             Action::Havoc(target) => state.retain(|var| var != Place::Own(*target).var()),
             Action::Store(map, keys, value) => {
                 self.memory.define_entry(state, *map, keys);
+                if self.program[*map].ty.is_reference() {
+                    memory::revoke(state, Word::Unstored, value);
+                }
                 let written = in_heap(Symbol::Store, *map, keys.iter().chain([value]).map(lower));
                 state.assign(Place::Heap.var(), &written);
             }
@@ -67,7 +71,7 @@ impl EGraphDomain {
                 let is_called = self.program[edge.source].procedure != self.program.entry();
                 self.memory.allocate(state, *target, self.program[*target].ty, is_called);
             }
-            Action::Delete(object) => self.memory.delete(state, object),
+            Action::Delete(object) => memory::revoke(state, Word::Undeleted, object),
         }
         if let Some(target) = edge.action.assigned() {
             self.memory.define_variable(state, target);
@@ -114,7 +118,9 @@ impl ProgramDomain for EGraphDomain {
             Condition::Live(object) => {
                 self.memory.assume_live(state, &lower(object), object.ty(&self.program));
             }
-            Condition::Defined(read) => self.memory.assume_defined(state, read),
+            Condition::Defined(read) => {
+                self.memory.assume_defined(state, read, read.ty(&self.program))
+            }
             Condition::NoLeak(_) => {}
         });
     }

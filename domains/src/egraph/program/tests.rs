@@ -114,3 +114,14 @@ fn terms_that_double_at_every_statement_stay_small() {
     );
     assert_eq!(proved_assertions(&over(Bases::default()), &settings(), &text), [true, false]);
 }
+
+#[test]
+fn a_full_graph_forgets_its_oldest_terms() {
+    let steps = "y := f(y); z := f(z);".repeat(1100);
+    let text = format!(
+        "operator f(int): int;
+         procedure main(x: int) y, z, first: int; {{
+           first := f(x); y := x; z := x; {steps} assert(y = z); assert(first = f(x)); }}"
+    );
+    assert_eq!(proved_assertions(&over(Bases::default()), &settings(), &text), [true, false]);
+}

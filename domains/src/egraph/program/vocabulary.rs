@@ -51,7 +51,7 @@ impl Place {
 
 /// An uninterpreted symbol of the e-graph.
 ///
-/// The last three are predicates. A graph has them only where they are [`Word::True`], so a step
+/// The last four are predicates. A graph has them only where they are [`Word::True`], so a step
 /// that makes one true of more values need not touch it.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Word {
@@ -65,10 +65,12 @@ pub(super) enum Word {
     Undeleted,
     /// Of a reference: it was allocated since the current call began.
     Fresh,
+    /// Of a reference: no map has it as a value.
+    Unstored,
 }
 
 impl Word {
-    const KINDS: usize = 7;
+    const KINDS: usize = 8;
 
     pub fn symbol(self) -> Symbol {
         let (kind, index) = match self {
@@ -79,6 +81,7 @@ impl Word {
             Word::Defined => (4, 0),
             Word::Undeleted => (5, 0),
             Word::Fresh => (6, 0),
+            Word::Unstored => (7, 0),
         };
         Symbol::Uninterpreted((index * Word::KINDS + kind) as u32)
     }
@@ -93,7 +96,8 @@ impl Word {
             3 => Word::True,
             4 => Word::Defined,
             5 => Word::Undeleted,
-            _ => Word::Fresh,
+            6 => Word::Fresh,
+            _ => Word::Unstored,
         })
     }
 

@@ -10,7 +10,7 @@ pub(super) fn is_telling(fact: &Constraint) -> bool {
     !matches!(word(&fact.left), Some((Word::Undeleted, [object])) if is_null(object))
 }
 
-/// A comparison, or one of `defined(…)`, `undeleted(…)` and `fresh(…)`.
+/// A comparison, or one of `defined(…)`, `undeleted(…)`, `fresh(…)` and `unstored(…)`.
 pub(super) fn fact(program: &Program, fact: &Constraint) -> String {
     let worded = match predicate(&fact.left) {
         Some((name, subject)) => Some(format!("{name}({})", subject.display(program))),
@@ -39,6 +39,7 @@ fn predicate(expr: &base::Expr) -> Option<(&'static str, Expr)> {
     match word(expr)? {
         (Word::Defined, path) => Some(("defined", entry(path)?)),
         (Word::Undeleted, [object]) => Some(("undeleted", raise(object)?)),
+        (Word::Unstored, [object]) => Some(("unstored", raise(object)?)),
         (Word::Fresh, [object]) => Some(("fresh", raise(object)?)),
         _ => None,
     }
