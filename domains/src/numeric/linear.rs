@@ -18,6 +18,10 @@ impl Dim {
         Dim(Dim::NEW_VALUE.0 + 1 + number as u64)
     }
 
+    pub fn is_variable(self) -> bool {
+        self < Dim::NEW_VALUE
+    }
+
     pub fn var(self) -> Var {
         Var(self.0.try_into().expect("no temporary outlives its operation"))
     }
@@ -72,6 +76,7 @@ impl Linear {
                 }
             }
             Err(_) if coefficient.is_zero() => {}
+            Err(at) if at == self.terms.len() => self.terms.push((dim, coefficient)),
             Err(at) => self.terms.insert(at, (dim, coefficient)),
         }
     }
@@ -104,7 +109,8 @@ impl Linear {
     }
 
     pub fn negated(&self) -> Linear {
-        self.scaled(&Int::NEG_ONE)
+        let terms = self.terms.iter().map(|(dim, coefficient)| (*dim, -coefficient));
+        Linear { terms: terms.collect(), constant: -&self.constant }
     }
 
     /// The form without the term at `position`.
@@ -116,15 +122,16 @@ impl Linear {
 
     /// The greatest common divisor of the coefficients.
     pub fn content(&self) -> Int {
-        let step = |so_far: Int, term: &(Dim, Int)| {
-            if so_far.is_one() { so_far } else { gcd(&so_far, &term.1) }
-        };
-        self.terms.iter().fold(Int::ZERO, step)
+        if self.terms.iter().any(|(_, factor)| factor.is_one() || *factor == Int::NEG_ONE) {
+            return Int::ONE;
+        }
+        self.terms.iter().fold(Int::ZERO, |so_far, (_, factor)| gcd(&so_far, factor))
     }
 
     /// The terms, each divided by a common divisor, without the constant.
     pub fn terms_over(&self, divisor: &Int) -> Linear {
-        let terms = self.terms.iter().map(|(dim, coefficient)| (*dim, coefficient / divisor));
+        let over = |factor: &Int| if divisor.is_one() { factor.clone() } else { factor / divisor };
+        let terms = self.terms.iter().map(|(dim, factor)| (*dim, over(factor)));
         Linear { terms: terms.collect(), constant: Int::ZERO }
     }
 }

@@ -109,6 +109,8 @@ impl<'a, S: Store> Evaluation<'a, S> {
     /// `sum += factor · expr`
     fn accumulate(&mut self, sum: &mut Linear, factor: &Int, expr: &Expr) -> Result<(), Empty> {
         match (expr, expr.as_arithmetic()) {
+            (Expr::Constant(value), _) if factor.is_one() => sum.constant += value,
+            (Expr::Constant(value), _) if value.is_zero() => {}
             (Expr::Constant(value), _) => sum.constant += factor * value,
             (Expr::Var(variable), _) => sum.add_term((*variable).into(), factor.clone()),
             (_, Some((Arithmetic::Add, left, right))) => {
@@ -121,7 +123,10 @@ impl<'a, S: Store> Evaluation<'a, S> {
             }
             (_, Some((Arithmetic::Multiply, Expr::Constant(scale), operand)))
             | (_, Some((Arithmetic::Multiply, operand, Expr::Constant(scale)))) => {
-                self.accumulate(sum, &(factor * scale), operand)?;
+                match factor.is_one() {
+                    true => self.accumulate(sum, scale, operand)?,
+                    false => self.accumulate(sum, &(factor * scale), operand)?,
+                }
             }
             (_, Some((operation, left, right))) => {
                 let (left, right) = (self.linearize(left)?, self.linearize(right)?);

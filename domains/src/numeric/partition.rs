@@ -8,9 +8,13 @@ use std::rc::Rc;
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::dim_map::DimMap;
 use super::linear::Dim;
+
+/// A list that is usually short.
+pub type Few<T> = SmallVec<[T; 4]>;
 
 /// The constraints on a set of variables.
 pub trait Factor: Clone {
@@ -94,8 +98,13 @@ impl<F: Factor> Partition<F> {
     }
 
     /// The distinct factors of some variables.
-    pub fn touching(&self, dims: impl IntoIterator<Item = Dim>) -> Vec<&F> {
-        let mut factors: Vec<&F> = dims.into_iter().filter_map(|dim| self.get(dim)).collect();
+    pub fn touching(&self, dims: impl IntoIterator<Item = Dim>) -> Few<&F> {
+        let mut factors = Few::<&F>::new();
+        for dim in dims {
+            if factors.last().is_none_or(|last| last.dims().binary_search(&dim).is_err()) {
+                factors.extend(self.get(dim));
+            }
+        }
         factors.sort_by_key(|factor| factor.dims()[0]);
         factors.dedup_by_key(|factor| factor.dims()[0]);
         factors
@@ -109,18 +118,20 @@ impl<F: Factor> Partition<F> {
 
     /// Puts `new` in the place of the factors whose variables are `old`.
     pub fn replace(&mut self, old: &[Dim], new: impl IntoIterator<Item = F>) {
-        let mut placed = Vec::with_capacity(old.len() + 1);
+        let mut placed = SmallVec::<[Dim; 32]>::new();
         for factor in new {
             placed.extend_from_slice(factor.dims());
             let first = factor.dims()[0];
-            for &dim in &factor.dims()[1..] {
+            let before = self.get(first).filter(|before| before.dims()[0] == first);
+            let is_same = before.is_some_and(|before| before.dims() == factor.dims());
+            for &dim in factor.dims()[1..].iter().filter(|_| !is_same) {
                 if !matches!(self.0.get(dim), Some(Slot::After(known)) if *known == first) {
                     self.0.insert(dim, Slot::After(first));
                 }
             }
             self.0.insert(first, Slot::First(Rc::new(factor)));
         }
-        if placed != old {
+        if *placed != *old {
             placed.sort();
             for dim in old.iter().filter(|dim| placed.binary_search(dim).is_err()) {
                 self.0.remove(*dim);
@@ -130,7 +141,7 @@ impl<F: Factor> Partition<F> {
 
     pub fn rename(&mut self, pairs: &[(Dim, Dim)]) {
         let targets: FxHashMap<Dim, Dim> = pairs.iter().copied().collect();
-        let touched = self.touching(pairs.iter().map(|pair| pair.0));
+        let touched = self.touching(pairs.iter().map(|pair| pair.0)).into_vec();
         let renamed = touched.iter().map(|factor| {
             let names = factor.dims().iter().map(|dim| *targets.get(dim).unwrap_or(dim));
             let mut sources: Vec<(Dim, usize)> = names.zip(0..).collect();
@@ -157,6 +168,11 @@ impl<F: Factor> Partition<F> {
     /// The unshared factors, in the smallest groups that have no variable in common.
     pub fn groups<'a>(&'a self, other: &'a Self) -> Vec<Group<'a, F>> {
         let Group { mut mine, theirs } = self.unshared(other);
+        if let ([a], [b]) = (mine.as_slice(), theirs.as_slice())
+            && a.dims()[0] == b.dims()[0]
+        {
+            return vec![Group { mine, theirs }];
+        }
         mine.sort_by_key(|factor| factor.dims()[0]);
         let mut classes = UnionFind::<usize>::new(mine.len() + theirs.len());
         for (index, factor) in theirs.iter().enumerate() {

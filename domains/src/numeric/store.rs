@@ -72,8 +72,14 @@ pub trait Store: Clone + Default + 'static {
         if form.terms.is_empty() {
             return if range.contains_zero() { Ok(()) } else { Err(Empty) };
         }
-        let content = form.content();
-        self.restrict_primitive(&form.terms_over(&content), &range.unscaled(&content)?)
+        match form.content() {
+            content if content.is_one() => {
+                self.restrict_primitive(&form.terms_over(&content), &range)
+            }
+            content => {
+                self.restrict_primitive(&form.terms_over(&content), &range.unscaled(&content)?)
+            }
+        }
     }
 }
 

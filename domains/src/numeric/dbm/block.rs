@@ -1,6 +1,7 @@
 //! A set of related variables with their matrix.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use super::bounds::{Bounds, either};
 use super::matrix::{Layout, Origin, mirror};
@@ -12,7 +13,8 @@ use crate::numeric::store::{Fact, connect_equal};
 
 #[derive(Clone)]
 pub struct Block {
-    pub dims: Vec<Dim>,
+    /// Some may be free: a forgotten variable keeps its place, because it is often constrained again.
+    pub dims: Rc<[Dim]>,
     pub closed: Bounds,
     /// What a widening left before it was closed. The next widening starts from here, because
     /// closure can bring back a bound that was given up, and the iteration would not end.
@@ -45,7 +47,7 @@ pub fn view<'a>(
     pick: fn(&Block) -> &Bounds,
 ) -> Cow<'a, Bounds> {
     if let [block] = blocks
-        && block.dims == dims
+        && *block.dims == *dims
     {
         return Cow::Borrowed(pick(block));
     }
@@ -67,8 +69,8 @@ pub fn select(bounds: &Bounds, positions: &[usize]) -> Bounds {
 }
 
 impl Block {
-    pub fn new(dims: Vec<Dim>, closed: Bounds) -> Block {
-        Block { dims, closed, widened: None }
+    pub fn new(dims: &[Dim], closed: Bounds) -> Block {
+        Block { dims: dims.into(), closed, widened: None }
     }
 
     pub fn closed(&self) -> &Bounds {
@@ -110,13 +112,18 @@ impl Block {
         }
     }
 
-    /// The same constraints, in the smallest independent blocks.
+    /// The same constraints in independent blocks, if splitting is worth while.
+    pub fn pieces(&self) -> Option<Vec<Block>> {
+        let components = either!(&self.closed, matrix => matrix.components())?;
+        Some(components.iter().map(|positions| self.select(positions)).collect())
+    }
+
+    pub fn is_free(&self, position: usize) -> bool {
+        either!(&self.closed, matrix => matrix.is_free(position))
+    }
+
     pub fn split(self) -> Vec<Block> {
-        let components = either!(&self.closed, matrix => matrix.components());
-        match components.as_slice() {
-            [all] if all.len() == self.dims.len() => vec![self],
-            _ => components.iter().map(|positions| self.select(positions)).collect(),
-        }
+        self.pieces().unwrap_or_else(|| vec![self])
     }
 
     /// `from - to`, for two nodes.

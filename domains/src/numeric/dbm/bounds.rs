@@ -91,6 +91,7 @@ impl Bounds {
         either!(self, matrix => matrix.layout)
     }
 
+    #[inline]
     pub fn get(&self, from: usize, to: usize) -> Option<Int> {
         either!(self, matrix => matrix[(from, to)].to_int())
     }

@@ -34,9 +34,41 @@ macro_rules! kernels {
 kernels! {
     /// Lowers each cell of `row` to `first + onward`, where that is less.
     fn relax(row: &mut [f64], first: f64, onward: &[f64]) -> () {
-        for (cell, rest) in row.iter_mut().zip(onward) {
-            let path = first + rest;
-            *cell = if path < *cell { path } else { *cell };
+        let lower = |cell: f64, rest: f64| if first + rest < cell { first + rest } else { cell };
+        // Rows are short, and the compiler's own unrolling would leave much of one to scalar code.
+        let ((cells, last_cells), (rests, last_rests)) = (row.as_chunks_mut::<4>(), onward.as_chunks::<4>());
+        for (cells, rests) in cells.iter_mut().zip(rests) {
+            *cells = std::array::from_fn(|lane| lower(cells[lane], rests[lane]));
+        }
+        for (cell, &rest) in last_cells.iter_mut().zip(last_rests) {
+            *cell = lower(*cell, rest);
+        }
+    }
+
+    /// Relaxes each row of a matrix along the edge `(from, to)`, where `onward` is the row of `to`.
+    fn relax_through(cells: &mut [f64], edge: (usize, usize), bound: f64, onward: &[f64]) -> () {
+        for row in cells.chunks_exact_mut(onward.len()) {
+            let first = row[edge.0] + bound;
+            if first < row[edge.1] {
+                relax(row, first, onward);
+            }
+        }
+    }
+
+    /// Relaxes some rows of a matrix through `pivot`, whose row is `onward`.
+    fn relax_rows(cells: &mut [f64], rows: &[usize], pivot: usize, onward: &[f64]) -> () {
+        for row in rows {
+            let row = &mut cells[row * onward.len()..][..onward.len()];
+            if row[pivot] < f64::INFINITY {
+                relax(row, row[pivot], onward);
+            }
+        }
+    }
+
+    /// Makes infinite each cell that is less than that of `next`.
+    fn drop_exceeded(cells: &mut [f64], next: &[f64]) -> () {
+        for (cell, needed) in cells.iter_mut().zip(next) {
+            *cell = if *needed <= *cell { *cell } else { f64::INFINITY };
         }
     }
 
@@ -86,6 +118,18 @@ mod tests {
             raise(&mut chosen, &other);
             portable::raise(&mut plain, &other);
             assert_eq!(chosen, plain);
+            drop_exceeded(&mut chosen, &row);
+            portable::drop_exceeded(&mut plain, &row);
+            assert_eq!(chosen, plain);
+            if let size @ 2.. = length.isqrt() {
+                let (chosen, plain, onward) =
+                    (&mut chosen[..size * size], &mut plain[..size * size], &other[..size]);
+                relax_through(chosen, (0, 1), 3.0, onward);
+                portable::relax_through(plain, (0, 1), 3.0, onward);
+                relax_rows(chosen, &[0, size - 1], 1, onward);
+                portable::relax_rows(plain, &[0, size - 1], 1, onward);
+                assert_eq!(chosen, plain);
+            }
             assert_eq!(magnitude(&row), portable::magnitude(&row));
             assert!(row.iter().all(|cell| cell.is_infinite() || cell.abs() <= magnitude(&row)));
         }

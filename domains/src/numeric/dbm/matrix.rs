@@ -6,9 +6,9 @@
 
 use std::ops::{Index, IndexMut, Range};
 
+use smallvec::SmallVec;
+
 use super::weight::Weight;
-use crate::base::Thresholds;
-use crate::lang::Int;
 use crate::numeric::store::Empty;
 
 /// How variables map to nodes.
@@ -64,7 +64,7 @@ impl<W> IndexMut<(usize, usize)> for Matrix<W> {
 }
 
 impl<W: Weight> Matrix<W> {
-    fn row(&self, node: usize) -> &[W] {
+    pub fn row(&self, node: usize) -> &[W] {
         &self.cells[node * self.size..][..self.size]
     }
 
@@ -143,21 +143,17 @@ impl<W: Weight> Matrix<W> {
         if bound.plus(&self[(to, from)]) < W::ZERO {
             return Err(Empty);
         }
-        let onward = self.row(to).to_vec();
-        for row in self.cells.chunks_exact_mut(self.size) {
-            let first = row[from].plus(bound);
-            // A row that gets to `to` no sooner gets nowhere sooner.
-            if first < row[to] {
-                W::relax(row, &first, &onward);
-            }
+        if *bound < self[(from, to)] {
+            let onward = self.row(to).to_vec();
+            W::relax_through(&mut self.cells, (from, to), bound, &onward);
         }
         Ok(())
     }
 
     /// Rounds `2x <= c` down to `x <= ⌊c/2⌋`, and passes the new bounds on. On a closed matrix this
     /// gives the tight closure (Bagnara, Hill and Zaffanella, 2008).
-    fn tighten(&mut self) -> Result<(), Empty> {
-        let mut lowered = Vec::new();
+    pub fn tighten(&mut self) -> Result<(), Empty> {
+        let mut lowered = SmallVec::<[usize; 16]>::new();
         for node in 1..self.size {
             let (double, bound) = (&self[(node, mirror(node))], &self[(node, 0)]);
             if *double < bound.plus(bound) {
@@ -185,107 +181,42 @@ impl<W: Weight> Matrix<W> {
         }
     }
 
-    /// Closes a matrix that lies above the closed, satisfiable `floor`.
-    ///
-    /// A cell that equals its floor is final, so only the others are searched for shorter paths.
-    pub fn close_above(&mut self, floor: &Matrix<W>) {
-        let (mut loose_rows, mut loose_cells) = (Vec::new(), Vec::new());
-        for node in 0..self.size {
-            let start = loose_cells.len();
-            let pairs = self.row(node).iter().zip(floor.row(node)).enumerate();
-            loose_cells.extend(pairs.filter(|(_, (a, b))| a > b).map(|(column, _)| (node, column)));
-            if (loose_cells.len() - start) * 8 > self.size {
-                loose_cells.truncate(start);
-                loose_rows.push(node);
-            }
-        }
-        // A cell whose row or column leads nowhere stays infinite.
-        let is_dead_end = |node: usize, cell: &dyn Fn(usize) -> (usize, usize)| {
-            (0..self.size).all(|other| other == node || self[cell(other)] == W::INFINITE)
-        };
-        let unreachable: Vec<bool> = (0..self.size).map(|n| is_dead_end(n, &|o| (o, n))).collect();
-        loose_cells.retain(|&(_, column)| !unreachable[column]);
-
-        let mut onward = Vec::with_capacity(self.size);
-        for pivot in 0..self.size {
-            onward.clear();
-            onward.extend_from_slice(self.row(pivot));
-            for &node in &loose_rows {
-                let first = self[(node, pivot)].clone();
-                if first < W::INFINITE {
-                    W::relax(self.row_mut(node), &first, &onward);
-                }
-            }
-            for &(node, column) in &loose_cells {
-                let path = self[(node, pivot)].plus(&onward[column]);
-                if path < self[(node, column)] {
-                    self[(node, column)] = path;
-                }
-            }
-        }
-        if self.layout.signed {
-            self.tighten().expect("the floor is satisfiable");
-        }
-    }
-
     /// Makes the variable at `position` equal to the node `source` plus an offset, which is given
     /// with its negation. The matrix stays closed.
     pub fn assign(&mut self, position: usize, source: usize, [up, down]: [W; 2]) {
         let target = self.layout.nodes(position).start;
-        let mut moves = vec![(target, source, &up, &down)];
-        if self.layout.signed {
-            moves.push((mirror(target), mirror(source), &down, &up));
+        // The second node of an octagon is read before the first is written: it may be the source.
+        let negation = self.layout.signed.then(|| self.row(mirror(source)).to_vec());
+        for column in 0..self.size {
+            self[(target, column)] = self[(source, column)].plus(&up);
         }
-        let shifted = |&(_, source, up, _): &(usize, usize, &W, &W)| -> Vec<W> {
-            self.row(source).iter().map(|cell| cell.plus(up)).collect()
-        };
-        let rows: Vec<Vec<W>> = moves.iter().map(shifted).collect();
-        for (&(target, ..), row) in moves.iter().zip(rows) {
-            self.row_mut(target).clone_from_slice(&row);
+        if let Some(negation) = negation {
+            let cells = self.row_mut(target + 1).iter_mut().zip(negation);
+            cells.for_each(|(cell, old)| *cell = old.plus(&down));
         }
         for row in self.cells.chunks_exact_mut(self.size) {
-            let column = |&(_, source, _, down): &(usize, usize, &W, &W)| row[source].plus(down);
-            let (first, second) = (column(&moves[0]), moves.get(1).map(column));
-            row[target] = first;
-            if let Some(second) = second {
-                row[target + 1] = second;
+            let first = row[source].plus(&down);
+            if self.layout.signed {
+                row[target + 1] = row[mirror(source)].plus(&up);
             }
+            row[target] = first;
         }
     }
 
-    /// Gives up each bound that `next` exceeds, or moves it to a threshold.
-    ///
-    /// A relation stops only at thresholds next to zero, which are the ones that compare two
-    /// variables. Each stop can cost an iteration, and relations are many.
-    pub fn widen(&mut self, next: &Matrix<W>, thresholds: &Thresholds) {
-        let near_zero = [Int::NEG_ONE, Int::ZERO, Int::ONE].into_iter();
-        let near_zero = near_zero.filter(|stop| thresholds.at_least(stop) == Some(stop));
-        let near_zero: Vec<W> = near_zero.map(|stop| W::from_int(&stop)).collect();
-        let is_negation = |node| self.layout.variable(node).is_some_and(|(_, negated)| negated);
-        for (from, (row, next)) in self
-            .cells
-            .chunks_exact_mut(self.size)
-            .zip(next.cells.chunks_exact(next.size))
-            .enumerate()
-        {
-            for (to, (cell, needed)) in row.iter_mut().zip(next).enumerate() {
-                if *needed <= *cell {
-                    continue;
-                }
-                let stop = if from != 0 && to != 0 {
-                    let is_double = self.layout.signed && to == mirror(from);
-                    near_zero.iter().find(|stop| !is_double && *stop >= needed).cloned()
-                } else {
-                    let is_upper = (to == 0) != is_negation(from + to);
-                    let stop = needed.to_int().and_then(|needed| match is_upper {
-                        true => thresholds.at_least(&needed).cloned(),
-                        false => thresholds.at_most(&-needed).map(|stop| -stop),
-                    });
-                    stop.map(|stop| W::from_int(&stop))
-                };
-                *cell = stop.unwrap_or(W::INFINITE);
-            }
+    /// Drops all that is known about the variable at `position`. The matrix stays closed.
+    pub fn free(&mut self, position: usize) {
+        for node in self.layout.nodes(position) {
+            self.row_mut(node).fill(W::INFINITE);
+            self.cells[node..].iter_mut().step_by(self.size).for_each(|cell| *cell = W::INFINITE);
+            self[(node, node)] = W::ZERO;
         }
+    }
+
+    pub fn is_free(&self, position: usize) -> bool {
+        let node = self.layout.nodes(position).start;
+        let is_unrelated =
+            |other| self[(node, other)] == W::INFINITE && self[(other, node)] == W::INFINITE;
+        (0..self.size).all(|other| other == node || is_unrelated(other))
     }
 
     /// Whether a cell says more than the bounds of its two nodes do.
@@ -293,29 +224,42 @@ impl<W: Weight> Matrix<W> {
         self[(from, to)] < self[(from, 0)].plus(&self[(0, to)])
     }
 
-    /// The positions of the variables, in classes that only their bounds connect. A variable about
-    /// which nothing is known is in none.
-    pub fn components(&self) -> Vec<Vec<usize>> {
-        let related = |a: usize, b: usize| {
-            let (a, b) = (self.layout.nodes(a).start, self.layout.nodes(b));
-            b.into_iter().any(|b| self.relates(a, b) || self.relates(b, a))
-        };
-        let mut left: Vec<usize> = (0..(self.size - 1) / self.layout.width()).collect();
-        let mut components = Vec::new();
-        while let Some(seed) = left.pop() {
-            let (mut members, mut visited) = (vec![seed], 0);
-            while visited < members.len() && !left.is_empty() {
-                let member = members[visited];
-                members.extend(left.extract_if(.., |other| related(member, *other)));
+    /// The positions of the variables, in classes that only their bounds connect. A free variable is
+    /// in none. There is no answer if one class is so large that splitting the others off
+    /// would save less than it costs to merge them again.
+    pub fn components(&self) -> Option<Vec<Vec<usize>>> {
+        let variables = (self.size - 1) / self.layout.width();
+        let worth_keeping = (variables * variables).saturating_sub(W::MERGE_COST) / 2;
+        let large = if variables < 8 { variables } else { worth_keeping.isqrt() };
+        // The first `found` of these are in a class, and the first `visited` have been searched from.
+        let mut order: SmallVec<[usize; 32]> = (0..variables).collect();
+        let (order, mut found, mut classes) = (order.as_mut_slice(), 0, SmallVec::<[_; 16]>::new());
+        while found < variables {
+            let (start, mut visited) = (found, found);
+            found += 1;
+            while visited < found {
+                let a = self.layout.nodes(order[visited]).start;
+                for candidate in found..variables {
+                    let mut nodes = self.layout.nodes(order[candidate]);
+                    if nodes.any(|b| self.relates(a, b) | self.relates(b, a)) {
+                        order.swap(found, candidate);
+                        found += 1;
+                    }
+                }
+                if found - start >= large.max(2) {
+                    return None;
+                }
                 visited += 1;
             }
-            let node = self.layout.nodes(seed).start;
-            if members.len() > 1 || self[(node, 0)] < W::INFINITE || self[(0, node)] < W::INFINITE {
-                members.sort();
-                components.push(members);
+            if found - start > 1 || !self.is_free(order[start]) {
+                classes.push(start..found);
             }
         }
-        components
+        let sorted = |class: Range<usize>| {
+            order[class.clone()].sort();
+            order[class].to_vec()
+        };
+        (variables > 1 || classes.is_empty()).then(|| classes.into_iter().map(sorted).collect())
     }
 
     /// For each node of a closed matrix, the first one that is a constant distance from it.

@@ -11,6 +11,9 @@ mod kernel;
 mod matrix;
 mod transfer;
 mod weight;
+mod widening;
+
+use std::borrow::Cow;
 
 use block::{Block, Signed, select, view};
 use bounds::{Bounds, either};
@@ -37,7 +40,7 @@ impl<const SUMS: bool> Blocks<SUMS> {
 
     /// Whether some finite bound in a group is higher in `other`, and whether one is lower.
     fn drift(&self, other: &Self, group: &Group<'_, Block>) -> (bool, bool) {
-        let dims = group.mine.iter().flat_map(|block| &block.dims);
+        let dims = group.mine.iter().flat_map(|block| block.dims.iter());
         let terms = dims.flat_map(|&dim| [false, true].map(|negated| Signed { dim, negated }));
         let bounds = terms.filter_map(|term| self.upper_of(term).zip(other.upper_of(term)));
         bounds.fold((false, false), |(up, down), (a, b)| (up || a < b, down || a > b))
@@ -74,14 +77,35 @@ impl<const SUMS: bool> Blocks<SUMS> {
     }
 
     /// The closed matrix of this value over some variables.
-    fn view(&self, dims: &[Dim]) -> std::borrow::Cow<'_, Bounds> {
+    fn view(&self, dims: &[Dim]) -> Cow<'_, Bounds> {
         view(Self::LAYOUT, &self.blocks.touching(dims.iter().copied()), dims, Block::closed)
     }
 
-    /// Splits a group's variables into runs that respect the limit.
-    fn within_limit<'a>(&mut self, dims: &'a [Dim]) -> std::slice::Chunks<'a, Dim> {
-        self.hit_limit |= dims.len() > BLOCK_LIMIT;
-        dims.chunks(BLOCK_LIMIT)
+    /// Joins group by group. `finish` makes blocks of the old ones, and of the variables and matrix
+    /// of their join.
+    fn enlarge(&mut self, other: &Self, finish: impl Fn(&[&Block], &[Dim], Bounds) -> Vec<Block>) {
+        let before = self.clone();
+        self.hit_limit |= other.hit_limit;
+        for group in before.groups_to_join(other, &mut self.hit_limit) {
+            let (old, dims) = (dims_of(&group.mine), group.common_dims());
+            self.hit_limit |= dims.len() > BLOCK_LIMIT;
+            let (mut joined, mut grew) = (Vec::new(), dims != old || dims.len() > BLOCK_LIMIT);
+            for dims in dims.chunks(BLOCK_LIMIT) {
+                let [mine, theirs] = [&group.mine, &group.theirs]
+                    .map(|blocks| view(Self::LAYOUT, blocks, dims, Block::closed));
+                grew = grew || !theirs.leq(&mine);
+                if grew {
+                    let is_mine_spare = matches!(mine, Cow::Owned(_));
+                    let (spare, rest) = if is_mine_spare { (mine, theirs) } else { (theirs, mine) };
+                    let mut closed = spare.into_owned();
+                    closed.join(&rest);
+                    joined.extend(finish(&group.mine, dims, closed));
+                }
+            }
+            if grew {
+                self.blocks.replace(&old, joined);
+            }
+        }
     }
 
     /// Assumes all that a block says, constraint by constraint.
@@ -96,18 +120,20 @@ impl<const SUMS: bool> Blocks<SUMS> {
 }
 
 /// The blocks of a widened matrix, which lies above the closed matrix `floor`.
-fn close_widened(dims: &[Dim], widened: &Bounds, floor: &Bounds) -> Vec<Block> {
-    let block = |positions: Vec<usize>| {
-        let widened = select(widened, &positions);
+fn close_widened(dims: &[Dim], widened: Bounds, floor: &Bounds) -> Vec<Block> {
+    let block = |dims, widened: Bounds, floor: &Bounds| {
         let mut closed = widened.clone();
-        match positions.len() == dims.len() {
-            true => closed.close_above(floor),
-            false => closed.close_above(&select(floor, &positions)),
-        }
-        let widened = (!widened.leq(&closed)).then(|| Box::new(widened));
-        Block { dims: positions.iter().map(|&at| dims[at]).collect(), closed, widened }
+        closed.close_above(floor);
+        Block { dims, widened: (!widened.leq(&closed)).then(|| Box::new(widened)), closed }
     };
-    either!(widened, matrix => matrix.components()).into_iter().map(block).collect()
+    let piece = |positions: Vec<usize>| {
+        let dims = positions.iter().map(|&at| dims[at]).collect();
+        block(dims, select(&widened, &positions), &select(floor, &positions))
+    };
+    match either!(&widened, matrix => matrix.components()) {
+        Some(components) => components.into_iter().map(piece).collect(),
+        None => vec![block(dims.into(), widened, floor)],
+    }
 }
 
 impl<const SUMS: bool> Store for Blocks<SUMS> {
@@ -118,11 +144,12 @@ impl<const SUMS: bool> Store for Blocks<SUMS> {
     }
 
     fn restrict_primitive(&mut self, form: &Linear, range: &Interval) -> Result<(), Empty> {
-        if form.terms.len() > 1 {
-            let folded = self.fold_constants(form);
-            if folded.terms.len() < form.terms.len() {
-                return self.restrict(&folded, range);
-            }
+        if let Some(outcome) = self.assume_directly(form, range) {
+            return outcome;
+        }
+        let folded = self.fold_constants(form);
+        if folded.terms.len() < form.terms.len() {
+            return self.restrict(&folded, range);
         }
         if let Some(high) = &range.high {
             self.assume_at_most(form, high)?;
@@ -131,6 +158,10 @@ impl<const SUMS: bool> Store for Blocks<SUMS> {
     }
 
     fn assign(&mut self, target: Dim, value: &Linear) -> Result<(), Empty> {
+        let is_local = value.dims().all(|dim| self.are_together(target, dim));
+        if is_local && self.assign_in_place(target, value) {
+            return Ok(());
+        }
         let value = self.fold_constants(value);
         if self.assign_in_place(target, &value) {
             return Ok(());
@@ -140,25 +171,32 @@ impl<const SUMS: bool> Store for Blocks<SUMS> {
             return self.restrict(&value.minus(&target.into()), &Interval::ZERO);
         }
         self.restrict(&value.minus(&Dim::NEW_VALUE.into()), &Interval::ZERO)?;
-        self.forget(target);
+        self.project_out(target);
         self.rename(&[(Dim::NEW_VALUE, target)]);
         Ok(())
     }
 
     fn forget(&mut self, dim: Dim) {
-        self.project_out(dim);
+        if dim.is_variable() { self.free(dim) } else { self.project_out(dim) }
     }
 
     fn retain(&mut self, keep: &dyn Fn(Dim) -> bool) {
         let before = self.blocks.clone();
         for block in before.factors() {
-            if !block.dims.iter().all(|&dim| keep(dim)) {
-                self.blocks.replace(&block.dims, block.keeping(keep));
+            let stays = |at: usize| !block.is_free(at) && keep(block.dims[at]);
+            if !(0..block.dims.len()).all(stays) {
+                self.blocks.replace(&block.dims, block.keeping(&stays));
             }
         }
     }
 
     fn rename(&mut self, pairs: &[(Dim, Dim)]) {
+        for &(_, to) in pairs {
+            let is_free = |block: &Block| block.position(to).is_some_and(|at| block.is_free(at));
+            if self.blocks.get(to).is_some_and(is_free) {
+                self.project_out(to);
+            }
+        }
         self.blocks.rename(pairs);
     }
 
@@ -168,27 +206,7 @@ impl<const SUMS: bool> Store for Blocks<SUMS> {
     }
 
     fn join(&mut self, other: &Self) {
-        let before = self.clone();
-        self.hit_limit |= other.hit_limit;
-        for group in before.groups_to_join(other, &mut self.hit_limit) {
-            let (old, dims) = (dims_of(&group.mine), group.common_dims());
-            let (mut joined, mut grew) = (Vec::new(), dims != old || dims.len() > BLOCK_LIMIT);
-            for dims in self.within_limit(&dims) {
-                let [mine, theirs] = [&group.mine, &group.theirs]
-                    .map(|blocks| view(Self::LAYOUT, blocks, dims, Block::closed));
-                grew = grew || !theirs.leq(&mine);
-                if grew {
-                    let is_mine_spare = matches!(mine, std::borrow::Cow::Owned(_));
-                    let (spare, rest) = if is_mine_spare { (mine, theirs) } else { (theirs, mine) };
-                    let mut closed = spare.into_owned();
-                    closed.join(&rest);
-                    joined.extend(Block::new(dims.to_vec(), closed).split());
-                }
-            }
-            if grew {
-                self.blocks.replace(&old, joined);
-            }
-        }
+        self.enlarge(other, |_, dims, joined| Block::new(dims, joined).split());
     }
 
     fn meet(&mut self, other: &Self) -> Result<(), Empty> {
@@ -216,26 +234,18 @@ impl<const SUMS: bool> Store for Blocks<SUMS> {
                 }
             }
             if !improvements.is_empty() {
-                self.blocks.replace(&dims, Block::new(dims.clone(), met.into_owned()).split());
+                self.blocks.replace(&dims, Block::new(&dims, met.into_owned()).split());
             }
         }
         Ok(())
     }
 
     fn widen(&mut self, next: &Self, thresholds: &Thresholds) {
-        let (before, mut joined) = (self.blocks.clone(), self.clone());
-        joined.join(next);
-        self.hit_limit = joined.hit_limit;
-        for group in before.groups(&joined.blocks) {
-            let (dims, mut blocks) = (group.common_dims(), Vec::new());
-            for dims in self.within_limit(&dims) {
-                let floor = view(Self::LAYOUT, &group.theirs, dims, Block::closed);
-                let mut widened = view(Self::LAYOUT, &group.mine, dims, Block::before_closure);
-                widened.to_mut().widen(&floor, thresholds);
-                blocks.extend(close_widened(dims, &widened, &floor));
-            }
-            self.blocks.replace(&dims_of(&group.mine), blocks);
-        }
+        self.enlarge(next, |old, dims, joined| {
+            let mut widened = view(Self::LAYOUT, old, dims, Block::before_closure).into_owned();
+            widened.widen(&joined, thresholds);
+            close_widened(dims, widened, &joined)
+        });
     }
 
     fn facts(&self) -> Vec<Fact> {
@@ -254,7 +264,7 @@ impl<const SUMS: bool> Store for Blocks<SUMS> {
     }
 
     fn related(&self, dim: Dim) -> Vec<Dim> {
-        self.blocks.get(dim).map_or(vec![dim], |block| block.dims.clone())
+        self.blocks.get(dim).map_or(vec![dim], |block| block.dims.to_vec())
     }
 
     fn hit_limit(&self) -> bool {

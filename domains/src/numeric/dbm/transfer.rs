@@ -3,9 +3,10 @@
 use dashu_int::ops::Abs;
 
 use super::block::{Block, Signed, view};
+use super::bounds::{Bounds, either};
 use super::{BLOCK_LIMIT, Blocks};
 use crate::lang::Int;
-use crate::numeric::interval::floor_div;
+use crate::numeric::interval::{Interval, floor_div};
 use crate::numeric::linear::{Dim, Linear};
 use crate::numeric::partition::dims_of;
 use crate::numeric::store::Empty;
@@ -63,15 +64,39 @@ impl<const SUMS: bool> Blocks<SUMS> {
         rated.max().map(|(_, a, b, bound)| (a, b, bound))
     }
 
+    /// Assumes `form ∈ range`, for a primitive form, if that is a constraint of the domain that needs
+    /// no new block of several variables.
+    pub(super) fn assume_directly(
+        &mut self,
+        form: &Linear,
+        range: &Interval,
+    ) -> Option<Result<(), Empty>> {
+        let unit = |(dim, factor): &(Dim, Int)| {
+            let negated = *factor == Int::NEG_ONE;
+            (negated || factor.is_one()).then_some(Signed { dim: *dim, negated })
+        };
+        let (first, second) = match form.terms.as_slice() {
+            [only] => (unit(only)?, None),
+            [a, b] if self.are_together(a.0, b.0) => (unit(a)?, Some(unit(b)?)),
+            _ => return None,
+        };
+        if !SUMS && second.is_some_and(|second| second.negated == first.negated) {
+            return None;
+        }
+        let opposite = |term: Signed| Signed { negated: !term.negated, ..term };
+        let upper = range.high.as_ref().map_or(Ok(()), |high| self.add(first, second, high));
+        let lower = |low: &Int| self.add(opposite(first), second.map(opposite), &-low);
+        Some(upper.and_then(|()| range.low.as_ref().map_or(Ok(()), lower)))
+    }
+
     /// Assumes `form <= bound`, for a form without a constant.
     pub(super) fn assume_at_most(&mut self, form: &Linear, bound: &Int) -> Result<(), Empty> {
         let terms: smallvec::SmallVec<[_; 4]> = form.terms.iter().map(signed).collect();
-        match terms.as_slice() {
-            [(only, factor)] => return self.add(*only, None, &floor_div(bound, factor)),
-            [(a, p), (b, q)] if p == q && self.can_relate(*a, *b) => {
-                return self.add(*a, Some(*b), &floor_div(bound, p));
-            }
-            _ => {}
+        if let [(a, p), (b, q)] = terms.as_slice()
+            && p == q
+            && self.can_relate(*a, *b)
+        {
+            return self.add(*a, Some(*b), &floor_div(bound, p));
         }
         let mut slack = form.negated();
         slack.constant += bound;
@@ -110,12 +135,12 @@ impl<const SUMS: bool> Blocks<SUMS> {
 
     fn can_merge(&mut self, a: Dim, b: Dim) -> bool {
         let size = |dim| self.blocks.get(dim).map_or(1, |block| block.dims.len());
-        let fits = size(a) + size(b) <= BLOCK_LIMIT || self.are_together(a, b);
+        let fits = self.are_together(a, b) || size(a) + size(b) <= BLOCK_LIMIT;
         self.hit_limit |= !fits;
         fits
     }
 
-    fn are_together(&self, a: Dim, b: Dim) -> bool {
+    pub(super) fn are_together(&self, a: Dim, b: Dim) -> bool {
         self.blocks.get(a).is_some_and(|block| block.position(b).is_some())
     }
 
@@ -128,7 +153,8 @@ impl<const SUMS: bool> Blocks<SUMS> {
             dims.sort();
             dims.dedup();
             let closed = view(Self::LAYOUT, &parts, &dims, Block::closed).into_owned();
-            self.blocks.replace(&[], [Block::new(dims, closed)]);
+            drop(parts);
+            self.blocks.replace(&[], [Block::new(&dims, closed)]);
         }
         let block = self.blocks.get_mut(a).expect("it has just been placed");
         block.widened = None;
@@ -186,19 +212,32 @@ impl<const SUMS: bool> Blocks<SUMS> {
         true
     }
 
+    /// Forgets a variable in linear time, unless its block then falls apart.
+    pub(super) fn free(&mut self, dim: Dim) {
+        let Some(block) = self.blocks.get_mut(dim) else { return };
+        let position = block.position(dim).expect("it is the block of this variable");
+        for bounds in [&mut block.closed].into_iter().chain(block.widened.as_deref_mut()) {
+            either!(bounds, matrix => matrix.free(position));
+        }
+        if let Some(pieces) = block.pieces() {
+            let dims = block.dims.clone();
+            self.blocks.replace(&dims, pieces);
+        }
+    }
+
+    /// Forgets a variable, and takes it out of its block.
     pub(super) fn project_out(&mut self, dim: Dim) {
         if let Some(block) = self.blocks.get(dim) {
-            let (dims, rest) = (block.dims.clone(), block.keeping(&|other| other != dim));
+            let (dims, rest) = (block.dims.clone(), block.keeping(&|at| block.dims[at] != dim));
             self.blocks.replace(&dims, rest);
         }
     }
 }
 
 impl Block {
-    /// The projection on the variables that `keep` accepts.
-    pub(super) fn keeping(&self, keep: &dyn Fn(Dim) -> bool) -> Vec<Block> {
-        let positions: Vec<usize> =
-            (0..self.dims.len()).filter(|&at| keep(self.dims[at])).collect();
+    /// The projection on the positions that `keep` accepts.
+    pub(super) fn keeping(&self, keep: &dyn Fn(usize) -> bool) -> Vec<Block> {
+        let positions: Vec<usize> = (0..self.dims.len()).filter(|&at| keep(at)).collect();
         if positions.is_empty() { Vec::new() } else { self.select(&positions).split() }
     }
 }

@@ -3,10 +3,12 @@
 use super::kernel;
 use crate::lang::Int;
 
-/// An integer or +∞.
+/// An integer or +∞. The loops over rows are described in [`kernel`].
 pub trait Weight: Clone + PartialOrd {
     const ZERO: Self;
     const INFINITE: Self;
+    /// The overhead of splitting and merging blocks, as the work on so many pairs of variables.
+    const MERGE_COST: usize;
 
     fn from_int(value: &Int) -> Self;
     fn to_int(&self) -> Option<Int>;
@@ -20,6 +22,36 @@ pub trait Weight: Clone + PartialOrd {
             if path < *cell {
                 *cell = path;
             }
+        }
+    }
+
+    fn relax_through(
+        cells: &mut [Self],
+        (from, to): (usize, usize),
+        bound: &Self,
+        onward: &[Self],
+    ) {
+        for row in cells.chunks_exact_mut(onward.len()) {
+            let first = row[from].plus(bound);
+            // A row that gets to `to` no sooner gets nowhere sooner.
+            if first < row[to] {
+                Self::relax(row, &first, onward);
+            }
+        }
+    }
+
+    fn relax_rows(cells: &mut [Self], rows: &[usize], pivot: usize, onward: &[Self]) {
+        for row in rows {
+            let row = &mut cells[row * onward.len()..][..onward.len()];
+            if row[pivot] < Self::INFINITE {
+                Self::relax(row, &row[pivot].clone(), onward);
+            }
+        }
+    }
+
+    fn drop_exceeded(cells: &mut [Self], next: &[Self]) {
+        for (cell, _) in cells.iter_mut().zip(next).filter(|(cell, needed)| **cell < **needed) {
+            *cell = Self::INFINITE;
         }
     }
 
@@ -39,6 +71,7 @@ pub trait Weight: Clone + PartialOrd {
 impl Weight for f64 {
     const ZERO: f64 = 0.0;
     const INFINITE: f64 = f64::INFINITY;
+    const MERGE_COST: usize = 200;
 
     fn from_int(value: &Int) -> f64 {
         i64::try_from(value).expect("a larger constant promotes the matrix") as f64
@@ -60,6 +93,18 @@ impl Weight for f64 {
         kernel::relax(row, *first, onward);
     }
 
+    fn relax_through(cells: &mut [f64], edge: (usize, usize), bound: &f64, onward: &[f64]) {
+        kernel::relax_through(cells, edge, *bound, onward);
+    }
+
+    fn relax_rows(cells: &mut [f64], rows: &[usize], pivot: usize, onward: &[f64]) {
+        kernel::relax_rows(cells, rows, pivot, onward);
+    }
+
+    fn drop_exceeded(cells: &mut [f64], next: &[f64]) {
+        kernel::drop_exceeded(cells, next);
+    }
+
     fn raise(cells: &mut [f64], other: &[f64]) {
         kernel::raise(cells, other);
     }
@@ -79,6 +124,7 @@ pub enum Big {
 impl Weight for Big {
     const ZERO: Big = Big::Finite(Int::ZERO);
     const INFINITE: Big = Big::Infinite;
+    const MERGE_COST: usize = 0;
 
     fn from_int(value: &Int) -> Big {
         Big::Finite(value.clone())

@@ -5,12 +5,13 @@
 
 use std::cmp::Ordering;
 
-use super::incidence::{Incidence, count, is_subset};
-use super::row::{Row, Scalar};
+use smallvec::SmallVec;
+
+use super::incidence::{Incidence, Set, count, for_each_member};
+use super::row::Row;
 use super::{ROW_LIMIT, TooLarge};
 
 /// One of the two descriptions of a cone. Between operations it has no redundant row.
-#[derive(Clone)]
 pub struct Side {
     /// Equalities, or lines.
     pub two_way: Vec<Row>,
@@ -18,6 +19,26 @@ pub struct Side {
     pub one_way: Vec<Row>,
     /// For each of `one_way`, those of the other side to which it is orthogonal.
     pub touches: Incidence,
+}
+
+type Edges = SmallVec<[[usize; 2]; 32]>;
+
+/// How a new row divides the rays, kept from row to row to save allocations.
+#[derive(Default)]
+struct Scratch {
+    inside: Set,
+    on: Set,
+    outside: Set,
+    edges: Edges,
+}
+
+/// A copy is about to gain rows, so it gets room for them.
+impl Clone for Side {
+    fn clone(&self) -> Side {
+        let mut one_way = Vec::with_capacity(self.one_way.len() * 3 / 2 + 4);
+        one_way.extend_from_slice(&self.one_way);
+        Side { two_way: self.two_way.clone(), one_way, touches: self.touches.clone() }
+    }
 }
 
 impl Side {
@@ -40,117 +61,169 @@ impl Side {
         two_way: &[Row],
         one_way: &[Row],
     ) -> Result<(), TooLarge> {
-        let before = (self.two_way.len(), self.one_way.len());
-        let mut products = Vec::new();
+        let mut is_changed = false;
+        let mut scratch = Scratch::default();
         let rows =
             two_way.iter().map(|row| (row, true)).chain(one_way.iter().map(|row| (row, false)));
         for (row, is_two_way) in rows {
-            dual.touches.make_room(self.one_way.len() + 1);
-            let column = (!is_two_way).then_some(self.one_way.len());
-            let rank = row.width().saturating_sub(dual.two_way.len() + self.two_way.len());
-            if dual.cut_line(row, column) || dual.cut_rays(row, column, rank, &mut products) {
-                if is_two_way { &mut self.two_way } else { &mut self.one_way }.push(row.clone());
-            }
-            if dual.one_way.len() > ROW_LIMIT {
-                return Err(TooLarge);
-            }
+            is_changed |= self.cut_line(dual, row, is_two_way)
+                || self.cut_rays(dual, row, is_two_way, &mut scratch)?;
         }
-        if before != (self.two_way.len(), self.one_way.len()) {
-            self.touches = dual.touches.transposed(self.one_way.len());
+        if is_changed {
             self.minimize(dual);
         }
         if self.one_way.len() > ROW_LIMIT { Err(TooLarge) } else { Ok(()) }
     }
 
-    /// If a line crosses `row`, slides everything else along that line onto `row`. The half of the
-    /// line that is left, if `row` is one-way and so has a `column`, becomes a ray.
-    fn cut_line(&mut self, row: &Row, column: Option<usize>) -> bool {
-        let crossing = self.two_way.iter().position(|line| line.dot(row).sign().is_ne());
-        let Some(line) = crossing.map(|at| self.two_way.swap_remove(at)) else { return false };
+    /// Appends a row that touches the one-way rows of `dual` in `touching`.
+    fn push(&mut self, dual: &mut Side, row: Row, touching: impl IntoIterator<Item = usize>) {
+        let index = self.one_way.len();
+        self.one_way.push(row);
+        self.touches.push_empty();
+        dual.touches.make_room(index + 1);
+        for other in touching {
+            self.touches.toggle(index, other);
+            dual.touches.toggle(other, index);
+        }
+    }
+
+    fn remove(&mut self, dual: &mut Side, index: usize) -> Row {
+        self.touches.swap_remove(index, self.one_way.len() - 1, &mut dual.touches);
+        self.one_way.swap_remove(index)
+    }
+
+    /// Adds `row` if a line of `dual` crosses it, by sliding everything else along that line onto
+    /// it. Half of the line is left as a ray, unless `row` is two-way.
+    fn cut_line(&mut self, dual: &mut Side, row: &Row, is_two_way: bool) -> bool {
+        let crossing = dual.two_way.iter().position(|line| line.dot(row).sign().is_ne());
+        let Some(line) = crossing.map(|at| dual.two_way.swap_remove(at)) else { return false };
         let line = if line.dot(row).sign().is_lt() { line.negated() } else { line };
         let pivot = line.dot(row);
-        self.rows_mut().for_each(|other| other.cancel(&other.dot(row), &line, &pivot));
-        if let Some(column) = column {
-            let last = self.one_way.len();
-            (0..last).for_each(|ray| self.touches.insert(ray, column));
-            self.one_way.push(line);
-            self.touches.push_empty();
-            (0..column).for_each(|earlier| self.touches.insert(last, earlier));
+        dual.rows_mut().for_each(|other| other.cancel(&other.dot(row), &line, &pivot));
+        if is_two_way {
+            self.two_way.push(row.clone());
+        } else {
+            let (rays, earlier) = (dual.one_way.len(), self.one_way.len());
+            self.push(dual, row.clone(), 0..rays);
+            dual.push(self, line, 0..earlier);
         }
         true
     }
 
-    /// Replaces the rays that violate `row` by the points at which edges cross it, and says whether
-    /// there were any. `rank` is at most the dimension of the cone without its lines.
+    /// Adds `row` if a ray of `dual` violates it, by replacing such rays with the points at which
+    /// edges cross it.
     fn cut_rays(
         &mut self,
+        dual: &mut Side,
         row: &Row,
-        column: Option<usize>,
-        rank: usize,
-        products: &mut Vec<Scalar>,
-    ) -> bool {
-        products.clear();
-        products.extend(self.one_way.iter().map(|ray| ray.dot(row)));
-        let with_sign = |wanted: fn(Ordering) -> bool| -> Vec<usize> {
-            let mut found = Vec::with_capacity(products.len());
-            found.extend((0..products.len()).filter(|&ray| wanted(products[ray].sign())));
-            found
-        };
-        let is_cut = |product: &Scalar| match column {
-            Some(_) => product.sign().is_lt(),
-            None => product.sign().is_ne(),
-        };
-        if !products.iter().any(is_cut) {
-            return false;
+        is_two_way: bool,
+        scratch: &mut Scratch,
+    ) -> Result<bool, TooLarge> {
+        let Scratch { inside, on, outside, edges } = scratch;
+        [&mut *inside, on, outside].into_iter().for_each(|set| set.clear());
+        for rays in dual.one_way.chunks(64) {
+            let (mut above, mut below) = (0, 0);
+            for (at, ray) in rays.iter().enumerate() {
+                let sign = ray.dot(row).sign();
+                above |= u64::from(sign.is_gt()) << at;
+                below |= u64::from(sign.is_lt()) << at;
+            }
+            inside.push(above);
+            outside.push(below);
+            on.push(!(above | below) & u64::MAX >> (64 - rays.len()));
         }
-        let (inside, outside) = (with_sign(Ordering::is_gt), with_sign(Ordering::is_lt));
-        for [a, b] in self.touches.adjacent_pairs(&inside, &outside, rank.saturating_sub(2)) {
-            let crossing = self.one_way[b].combine(&products[a], &self.one_way[a], &products[b]);
-            self.one_way.push(crossing);
-            self.touches.push_intersection(a, b);
+        let is_empty = |set: &[u64]| set.iter().all(|&word| word == 0);
+        if is_empty(outside) && (!is_two_way || is_empty(inside)) {
+            return Ok(false);
         }
-        for ray in (0..self.one_way.len()).rev() {
-            match (products.get(ray), column) {
-                (Some(product), _) if is_cut(product) => self.remove(ray),
-                (Some(product), _) if product.sign().is_gt() => {}
-                (_, Some(column)) => self.touches.insert(ray, column),
-                (_, None) => {}
+
+        self.find_edges(dual, inside, outside, edges);
+        let old = dual.one_way.len();
+        if old + edges.len() - count(outside) > ROW_LIMIT {
+            return Err(TooLarge);
+        }
+        self.touches.make_room(old + edges.len());
+        for (index, &[a, b]) in (old..).zip(edges.iter()) {
+            let (inner, outer) = (&dual.one_way[a], &dual.one_way[b]);
+            dual.one_way.push(outer.combine(&inner.dot(row), inner, &outer.dot(row)));
+            dual.touches.push_intersection(a, b);
+            for_each_member(dual.touches.row(index), |own| self.touches.toggle(own, index));
+        }
+        if is_two_way {
+            self.two_way.push(row.clone());
+            outside.iter_mut().zip(inside).for_each(|(cut, inside)| *cut |= *inside);
+        } else {
+            let index = self.one_way.len();
+            self.push(dual, row.clone(), old..dual.one_way.len());
+            for_each_member(on, |ray| {
+                self.touches.toggle(index, ray);
+                dual.touches.toggle(ray, index);
+            });
+        }
+        for (word, mut cut) in outside.iter().copied().enumerate().rev() {
+            while let Some(at) = cut.checked_ilog2() {
+                dual.remove(self, word * 64 + at as usize);
+                cut ^= 1 << at;
             }
         }
-        true
+        Ok(true)
     }
 
-    fn remove(&mut self, row: usize) {
-        self.one_way.swap_remove(row);
-        self.touches.swap_remove(row);
+    /// Finds the edges from a ray of `dual` in `inside` to one in `outside`. Two rays span an edge
+    /// when no third touches all the rows that both do, and it takes enough rows to pin one down.
+    fn find_edges(&self, dual: &Side, inside: &[u64], outside: &[u64], edges: &mut Edges) {
+        let pinned = self.two_way.len() + dual.two_way.len() + 2;
+        let needed = dual.one_way[0].width().saturating_sub(pinned);
+        let (mut touched, mut common) =
+            (SmallVec::<[usize; 32]>::new(), SmallVec::<[usize; 32]>::new());
+        edges.clear();
+        for_each_member(outside, |outer| {
+            touched.clear();
+            for_each_member(dual.touches.row(outer), |own| touched.push(own));
+            common.resize(touched.len(), 0);
+            let (touched, common) = (touched.as_slice(), common.as_mut_slice());
+            for (word, &candidates) in inside.iter().enumerate().filter(|(_, set)| **set != 0) {
+                for_each_member(
+                    &[candidates & self.touches.in_at_least(touched, word, needed)],
+                    |at| {
+                        let (inner, mut shared) = (word * 64 + at, 0);
+                        for &own in touched {
+                            common[shared] = own;
+                            shared += usize::from(self.touches.contains(own, inner));
+                        }
+                        if !self.touches.share_more_than(&common[..shared], dual.one_way.len(), 2) {
+                            edges.push([inner, outer]);
+                        }
+                    },
+                );
+            }
+        });
     }
 
-    /// Drops the redundant rows, given this side's incidence, and rebuilds that of `dual`.
+    /// Drops the redundant rows: those that touch only what some other row touches too.
     pub fn minimize(&mut self, dual: &mut Side) {
-        for row in (0..self.one_way.len()).rev() {
-            if count(self.touches.row(row)) == dual.one_way.len() {
-                self.two_way.push(self.one_way[row].clone());
-                self.remove(row);
+        for index in (0..self.one_way.len()).rev() {
+            if count(self.touches.row(index)) == dual.one_way.len() {
+                let row = self.remove(dual, index);
+                self.two_way.push(row);
             }
         }
         self.reduce_two_way();
-        let width = self.one_way.first().map_or(0, Row::width);
-        let needed = width.saturating_sub(self.two_way.len() + dual.two_way.len() + 1);
-        for row in (0..self.one_way.len()).rev() {
-            let own = self.touches.row(row);
-            let covers = |(other, set)| other != row && is_subset(own, set);
-            if count(own) < needed || self.touches.rows().enumerate().any(covers) {
-                self.remove(row);
+        let mut touched = SmallVec::<[usize; 32]>::new();
+        for index in (0..self.one_way.len()).rev() {
+            touched.clear();
+            for_each_member(self.touches.row(index), |other| touched.push(other));
+            if dual.touches.share_more_than(&touched, self.one_way.len(), 1) {
+                self.remove(dual, index);
             }
         }
-        dual.touches = self.touches.transposed(dual.one_way.len());
     }
 
     /// Gaussian elimination: each two-way row gets a last variable that occurs in no other row.
     /// The result is canonical, and shows which variables are independent.
     pub fn reduce_two_way(&mut self) {
         let mut done = 0;
-        loop {
+        while done < self.two_way.len() {
             let lasts = self.two_way.iter().map(|row| row.support().next_back());
             let Some((Some(column), at)) = lasts.zip(0..).skip(done).max() else { break };
             self.two_way.swap(done, at);

@@ -1,15 +1,16 @@
 //! A constraint that stands apart from any factor.
 
+use super::polyhedron::Columns;
 use super::row::Row;
 use crate::lang::Int;
 use crate::numeric::interval::{Interval, ceil_div};
 use crate::numeric::linear::{Dim, Linear};
+use crate::numeric::partition::Few;
 use crate::numeric::store::Fact;
 
 /// `row >= 0` or `row = 0`, over the variables that occur in it.
-#[derive(Clone, PartialEq, Eq)]
 pub struct Halfspace {
-    pub dims: Vec<Dim>,
+    pub dims: Few<Dim>,
     pub row: Row,
     pub is_equality: bool,
 }
@@ -23,20 +24,24 @@ impl Halfspace {
 
     /// The constraint of a factor over `dims`.
     pub fn of(dims: &[Dim], (row, is_equality): (&Row, bool)) -> Halfspace {
-        let columns: Vec<usize> = [0].into_iter().chain(row.support()).collect();
+        let columns: Columns = [0].into_iter().chain(row.support()).collect();
         let dims = columns[1..].iter().map(|column| dims[column - 1]).collect();
         Halfspace { dims, row: row.gather(&columns), is_equality }
     }
 
     /// The one or two constraints that say `form ∈ range`.
     pub fn within(form: &Linear, range: &Interval) -> Vec<Halfspace> {
-        let above = |low: &Int| form.minus(&low.clone().into());
-        if let Some(value) = range.as_point() {
-            return vec![Halfspace::new(&above(value), true)];
-        }
-        let sides =
-            range.low.iter().map(above).chain(range.high.iter().map(|h| above(h).negated()));
-        sides.map(|side| Halfspace::new(&side, false)).collect()
+        let is_equality = range.as_point().is_some();
+        let side = |bound: &Int, is_upper: bool| {
+            let mut side = Halfspace::new(form, is_equality);
+            side.row.set(0, &(&form.constant - bound).into());
+            if is_upper {
+                side.row = side.row.negated();
+            }
+            side
+        };
+        let upper = range.high.iter().filter(|_| !is_equality).map(|high| side(high, true));
+        range.low.iter().map(|low| side(low, false)).chain(upper).collect()
     }
 
     pub fn form(&self) -> Linear {

@@ -1,35 +1,54 @@
 //! Which generators lie on which constraints.
 
-/// A matrix of bits with room for a fixed number of columns.
-#[derive(Clone)]
+use smallvec::{SmallVec, smallvec};
+
+/// A matrix of bits with room for a number of columns.
 pub struct Incidence {
     stride: usize,
     words: Vec<u64>,
 }
 
+/// One row, outside a matrix.
+pub type Set = SmallVec<[u64; 8]>;
+
 pub fn count(set: &[u64]) -> usize {
-    set.iter().map(|word| word.count_ones() as usize).sum()
+    set.iter().filter(|&&word| word != 0).map(|word| word.count_ones() as usize).sum()
 }
 
-pub fn is_subset(small: &[u64], large: &[u64]) -> bool {
-    small.iter().zip(large).all(|(small, large)| small & !large == 0)
+#[inline]
+pub fn for_each_member(set: &[u64], mut visit: impl FnMut(usize)) {
+    for (index, &word) in set.iter().enumerate() {
+        let mut rest = word;
+        while rest != 0 {
+            visit(index * 64 + rest.trailing_zeros() as usize);
+            rest &= rest - 1;
+        }
+    }
 }
 
-pub fn members(set: &[u64]) -> impl Iterator<Item = usize> {
-    set.iter().enumerate().flat_map(|(index, &word)| {
-        let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-        let rests = rests.take_while(|&rest| rest != 0);
-        rests.map(move |rest| index * 64 + rest.trailing_zeros() as usize)
-    })
+/// A copy is about to gain rows, so it gets room for them.
+impl Clone for Incidence {
+    fn clone(&self) -> Incidence {
+        let mut words = Vec::with_capacity(self.words.len() * 3 / 2 + 4);
+        words.extend_from_slice(&self.words);
+        Incidence { stride: self.stride, words }
+    }
 }
 
 impl Incidence {
     /// With no bit set.
     pub fn new(rows: usize, columns: usize) -> Incidence {
         let stride = columns.div_ceil(64).max(1);
-        Incidence { stride, words: vec![0; rows * stride] }
+        let mut words = Vec::with_capacity((rows + 8) * stride);
+        words.resize(rows * stride, 0);
+        Incidence { stride, words }
     }
 
+    pub fn empty_set(&self) -> Set {
+        smallvec![0; self.stride]
+    }
+
+    #[inline]
     pub fn row(&self, row: usize) -> &[u64] {
         &self.words[row * self.stride..][..self.stride]
     }
@@ -38,26 +57,33 @@ impl Incidence {
         self.words.chunks_exact(self.stride)
     }
 
+    #[inline]
     pub fn contains(&self, row: usize, column: usize) -> bool {
         self.words[row * self.stride + column / 64] >> (column % 64) & 1 == 1
     }
 
-    pub fn insert(&mut self, row: usize, column: usize) {
-        self.words[row * self.stride + column / 64] |= 1 << (column % 64);
+    #[inline]
+    pub fn toggle(&mut self, row: usize, column: usize) {
+        self.words[row * self.stride + column / 64] ^= 1 << (column % 64);
     }
 
+    #[inline]
     pub fn make_room(&mut self, columns: usize) {
         if columns > self.stride * 64 {
-            let mut wider = Incidence::new(self.rows().len(), columns);
-            for (new, old) in wider.words.chunks_exact_mut(wider.stride).zip(self.rows()) {
-                new[..old.len()].copy_from_slice(old);
-            }
-            *self = wider;
+            self.widen(columns);
         }
     }
 
+    fn widen(&mut self, columns: usize) {
+        let mut wider = Incidence::new(self.rows().len(), columns);
+        for (new, old) in wider.words.chunks_exact_mut(wider.stride).zip(self.rows()) {
+            new[..old.len()].copy_from_slice(old);
+        }
+        *self = wider;
+    }
+
     pub fn push_empty(&mut self) {
-        self.words.resize(self.words.len() + self.stride, 0);
+        (0..self.stride).for_each(|_| self.words.push(0));
     }
 
     pub fn push_intersection(&mut self, a: usize, b: usize) {
@@ -67,64 +93,63 @@ impl Incidence {
         }
     }
 
-    pub fn swap_remove(&mut self, row: usize) {
-        let last = self.words.len() - self.stride;
-        self.words.copy_within(last.., row * self.stride);
-        self.words.truncate(last);
+    /// Moves row `last` to the place of `row`, and does the same to the columns of the transpose.
+    pub fn swap_remove(&mut self, row: usize, last: usize, transpose: &mut Incidence) {
+        for_each_member(self.row(row), |column| transpose.toggle(column, row));
+        if row != last {
+            for_each_member(self.row(last), |column| {
+                transpose.toggle(column, last);
+                transpose.toggle(column, row);
+            });
+            for word in 0..self.stride {
+                self.words[row * self.stride + word] = self.words[last * self.stride + word];
+            }
+        }
+        self.words.truncate(last * self.stride);
     }
 
     pub fn transposed(&self, columns: usize) -> Incidence {
         let mut result = Incidence::new(columns, self.rows().len());
         for (row, set) in self.rows().enumerate() {
-            members(set).for_each(|column| result.insert(column, row));
+            for_each_member(set, |column| result.toggle(column, row));
         }
         result
     }
 
-    /// The pairs of a row from `left` and one from `right` that have at least `needed` columns in
-    /// common, and not all of those with any third row: the edges of the cone.
-    pub fn adjacent_pairs(
-        &self,
-        left: &[usize],
-        right: &[usize],
-        needed: usize,
-    ) -> Vec<[usize; 2]> {
-        match self.stride {
-            1 => adjacent_pairs(self.words.as_chunks::<1>().0, left, right, needed),
-            2 => adjacent_pairs(self.words.as_chunks::<2>().0, left, right, needed),
-            3 => adjacent_pairs(self.words.as_chunks::<3>().0, left, right, needed),
-            4 => adjacent_pairs(self.words.as_chunks::<4>().0, left, right, needed),
-            _ => adjacent_pairs(&self.rows().collect::<Vec<_>>(), left, right, needed),
+    /// Whether the rows in `rows` have more than `known` of the first `columns` columns in common.
+    #[inline]
+    pub fn share_more_than(&self, rows: &[usize], columns: usize, known: u32) -> bool {
+        let mut found = 0;
+        (0..columns.div_ceil(64)).any(|word| {
+            let all = u64::MAX >> (64 * (word + 1)).saturating_sub(columns);
+            let common =
+                rows.iter().fold(all, |so_far, row| so_far & self.words[row * self.stride + word]);
+            found += if common == 0 { 0 } else { common.count_ones() };
+            found > known
+        })
+    }
+
+    /// Among the 64 columns of one word, those that are in at least `needed` of `rows`.
+    #[inline]
+    pub fn in_at_least(&self, rows: &[usize], word: usize, needed: usize) -> u64 {
+        let sets = rows.iter().map(|row| self.words[row * self.stride + word]);
+        match (needed, rows.len().checked_sub(needed)) {
+            (0, _) => u64::MAX,
+            (_, None) => 0,
+            (1..=4, _) => tally::<4>(sets)[needed - 1],
+            (_, Some(spare @ 0..4)) => !tally::<4>(sets.map(|set| !set))[spare],
+            // Too many columns are no error: the test for adjacency rejects them.
+            _ => tally::<12>(sets)[needed.min(12) - 1],
         }
     }
 }
 
-/// Generic in the row, so that the loops over short ones are unrolled.
-fn adjacent_pairs<R: AsRef<[u64]>>(
-    rows: &[R],
-    left: &[usize],
-    right: &[usize],
-    needed: usize,
-) -> Vec<[usize; 2]> {
-    let shared = |a: &R, b: &R| -> usize {
-        a.as_ref().iter().zip(b.as_ref()).map(|(a, b)| (a & b).count_ones() as usize).sum()
-    };
-    let mut is_left = vec![false; rows.len()];
-    left.iter().for_each(|&row| is_left[row] = true);
-    let (mut pairs, mut near) = (Vec::new(), Vec::new());
-    for &b in right {
-        // A row that spoils a pair shares at least as much with `b` as the pair does.
-        near.clear();
-        near.extend((0..rows.len()).filter(|&a| shared(&rows[a], &rows[b]) >= needed && a != b));
-        for &a in near.iter().filter(|&&a| is_left[a]) {
-            let spoils = |&third: &usize| {
-                let words = rows[a].as_ref().iter().zip(rows[b].as_ref()).zip(rows[third].as_ref());
-                third != a && words.fold(0, |outside, ((a, b), c)| outside | (a & b & !c)) == 0
-            };
-            if !near.iter().any(spoils) {
-                pairs.push([a, b]);
-            }
-        }
-    }
-    pairs
+/// Counts in unary, for 64 columns at once: entry `k` has those that are in more than `k` sets.
+#[inline]
+fn tally<const N: usize>(sets: impl Iterator<Item = u64>) -> [u64; N] {
+    sets.fold([0; N], |more_than, set| {
+        std::array::from_fn(|k| {
+            more_than[k] | set & if k == 0 { u64::MAX } else { more_than[k - 1] }
+        })
+    })
 }

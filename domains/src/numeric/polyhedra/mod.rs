@@ -11,15 +11,16 @@ mod incidence;
 mod join;
 mod polyhedron;
 mod row;
+mod scalar;
 mod widening;
 
 use halfspace::Halfspace;
-use polyhedron::{Polyhedron, columns};
+use polyhedron::{Dims, Polyhedron, columns};
 use row::{ABSENT, Row};
 
 use super::interval::{Interval, ceil_div, floor_div};
 use super::linear::{Dim, Linear};
-use super::partition::{Partition, dims_of};
+use super::partition::{Few, Partition};
 use super::store::{Empty, Fact, Store, connect_equal};
 use crate::base::Thresholds;
 use crate::lang::Int;
@@ -45,11 +46,14 @@ pub struct Factors {
 }
 
 /// The variables of some factors together with `more`.
-fn spanned(factors: &[&Polyhedron], more: impl IntoIterator<Item = Dim>) -> Vec<Dim> {
-    let mut dims = dims_of(factors);
-    dims.extend(more);
-    dims.sort();
-    dims.dedup();
+fn spanned(factors: &[&Polyhedron], more: impl IntoIterator<Item = Dim>) -> Dims {
+    let mut dims: Dims = factors.iter().flat_map(|factor| &factor.dims).copied().collect();
+    for dim in more {
+        if !dims.contains(&dim) {
+            dims.push(dim);
+        }
+    }
+    dims.sort_unstable();
     dims
 }
 
@@ -62,8 +66,8 @@ fn share(dims: &[Dim], row: &Row, factor: &Polyhedron) -> Row {
 
 impl Factors {
     /// The factors of the variables that occur in a row, unless one of those is free.
-    fn under(&self, dims: &[Dim], row: &Row) -> Option<Vec<&Polyhedron>> {
-        let mut factors: Vec<&Polyhedron> = Vec::new();
+    fn under(&self, dims: &[Dim], row: &Row) -> Option<Few<&Polyhedron>> {
+        let mut factors = Few::<&Polyhedron>::new();
         for dim in row.support().map(|column| dims[column - 1]) {
             if factors.iter().all(|factor| factor.dims.binary_search(&dim).is_err()) {
                 factors.push(self.factors.get(dim)?);
@@ -122,7 +126,8 @@ impl Factors {
         let touched = self.factors.touching(mentioned());
         let dims = spanned(&touched, mentioned());
         let mut product = Polyhedron::product(&touched, &dims)?;
-        let [equalities, inequalities] = [true, false].map(|kind| -> Vec<Row> {
+        drop(touched);
+        let [equalities, inequalities] = [true, false].map(|kind| -> Few<Row> {
             let chosen = all.iter().filter(|halfspace| halfspace.is_equality == kind);
             chosen.map(|h| h.row.gather(&columns(&h.dims, &dims)).normalized()).collect()
         });
@@ -199,6 +204,7 @@ impl Factors {
         let dims = spanned(&touched, value.dims().chain([target]));
         let is_elsewhere = touched.iter().all(|factor| !factor.dims.contains(&target));
         let mut product = Polyhedron::product(&touched, &dims)?;
+        drop(touched);
         let row_of = |form: &Linear| {
             let halfspace = Halfspace::new(form, true);
             halfspace.row.gather(&columns(&halfspace.dims, &dims))
@@ -332,7 +338,7 @@ impl Store for Factors {
     }
 
     fn related(&self, dim: Dim) -> Vec<Dim> {
-        self.factors.get(dim).map_or(vec![dim], |factor| factor.dims.clone())
+        self.factors.get(dim).map_or(vec![dim], |factor| factor.dims.to_vec())
     }
 
     fn hit_limit(&self) -> bool {

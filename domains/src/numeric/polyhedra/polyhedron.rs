@@ -1,13 +1,11 @@
 //! One factor: a polyhedron in both of its descriptions.
 
-use std::cmp::Ordering;
-
-use petgraph::unionfind::UnionFind;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::conversion::Side;
-use super::incidence::{Incidence, members};
-use super::row::{ABSENT, Row, Scalar};
+use super::incidence::{Incidence, count, for_each_member};
+use super::row::{ABSENT, Row};
+use super::scalar::Scalar;
 use super::{DIM_LIMIT, ROW_LIMIT, TooLarge};
 use crate::lang::Int;
 use crate::numeric::linear::Dim;
@@ -19,11 +17,12 @@ use crate::numeric::partition::Factor;
 /// where it is not redundant.
 #[derive(Clone)]
 pub struct Polyhedron {
-    pub dims: Vec<Dim>,
+    pub dims: Dims,
     pub constraints: Side,
     pub generators: Side,
 }
 
+pub type Dims = SmallVec<[Dim; 8]>;
 pub type Columns = SmallVec<[usize; 12]>;
 
 /// For [`Row::gather`], to move a row over `from` to one over `to`.
@@ -80,7 +79,7 @@ impl Polyhedron {
     /// The product of independent factors, over `dims`, which may have further, free variables.
     pub fn product(factors: &[&Polyhedron], dims: &[Dim]) -> Result<Polyhedron, TooLarge> {
         if let [only] = factors
-            && only.dims == dims
+            && *only.dims == *dims
         {
             return Ok((*only).clone());
         }
@@ -130,25 +129,25 @@ impl Polyhedron {
                 corners[part].iter().enumerate().filter(|(_, c)| own.contains(index, c.1))
             {
                 for start in (digit * stride..vertices).step_by(stride * corners[part].len()) {
-                    (start..start + stride).for_each(|vertex| touches.insert(facet, vertex));
+                    (start..start + stride).for_each(|vertex| touches.toggle(facet, vertex));
                 }
             }
             for (ray, &(_, of, at)) in rays.iter().enumerate() {
                 if of != part || own.contains(index, at) {
-                    touches.insert(facet, vertices + ray);
+                    touches.toggle(facet, vertices + ray);
                 }
             }
         }
         let mut inequalities: Vec<Row> = inequalities.into_iter().map(|(row, ..)| row).collect();
         if has_horizon {
-            (0..rays.len()).for_each(|ray| touches.insert(facets - 1, vertices + ray));
+            (0..rays.len()).for_each(|ray| touches.toggle(facets - 1, vertices + ray));
             inequalities.push(Row::unit(width, 0));
         }
         points.extend(rays.into_iter().map(|(row, ..)| row));
         let generators =
             Side { touches: touches.transposed(points.len()), two_way: lines, one_way: points };
         let constraints = Side { two_way: equalities, one_way: inequalities, touches };
-        Ok(Polyhedron { dims: dims.to_vec(), constraints, generators })
+        Ok(Polyhedron { dims: dims.into(), constraints, generators })
     }
 
     /// Adds constraints. The result may be empty.
@@ -174,13 +173,15 @@ impl Polyhedron {
     /// both descriptions carry over row by row.
     pub fn transform(&mut self, column: usize, value: &Row) {
         for row in self.generators.rows_mut() {
-            *row = row.with(column, &row.dot(value)).normalized();
+            row.set(column, &row.dot(value));
+            row.normalize();
         }
         // With the new value y, `value - y = 0` eliminates the old one from each constraint.
-        let (pivot, link) = (value.get(column), value.with(column, &Scalar::Small(-1)));
+        let (pivot, mut link) = (value.get(column), value.clone());
+        link.set(column, &Scalar::Word(-1));
         for row in self.constraints.rows_mut().filter(|row| !row.is_zero_at(column)) {
             let own = row.get(column);
-            *row = row.with(column, &Scalar::Small(0));
+            row.set(column, &Scalar::Word(0));
             row.cancel(&own, &link, &pivot);
         }
         self.constraints.reduce_two_way();
@@ -209,40 +210,38 @@ impl Polyhedron {
     /// How far a constraint that holds on it is from being an equality: 0 if it is one, 1 if it is
     /// tight on a facet, and otherwise 2.
     pub fn codimension(&self, constraint: &Row) -> usize {
-        let generators = &self.generators.one_way;
-        let tight = |at: &usize| generators[*at].dot(constraint).sign() == Ordering::Equal;
-        let face: SmallVec<[usize; 32]> = (0..generators.len()).filter(tight).collect();
-        if face.len() == generators.len() {
+        let (mut face, mut is_finite) = (self.constraints.touches.empty_set(), false);
+        for (at, generator) in self.generators.one_way.iter().enumerate() {
+            let is_tight = generator.dot(constraint).sign().is_eq();
+            face[at / 64] |= u64::from(is_tight) << (at % 64);
+            is_finite |= is_tight && is_vertex(generator);
+        }
+        if count(&face) == self.generators.one_way.len() {
             return 0;
         }
-        let is_face = |facet| members(facet).eq(face.iter().copied());
-        let is_finite = face.iter().any(|&at| is_vertex(&generators[at]));
+        let is_face = |facet: &[u64]| facet.iter().eq(&face);
         if is_finite && self.constraints.touches.rows().any(is_face) { 1 } else { 2 }
     }
 
     /// The same constraints in the smallest independent factors, without the free variables.
-    pub fn split(self) -> Vec<Polyhedron> {
-        let width = self.dims.len() + 1;
-        if self.constraints().any(|(row, _)| row.support().count() == self.dims.len()) {
-            return vec![self];
-        }
-        let (mut classes, mut occurs) = (UnionFind::<usize>::new(width), vec![false; width]);
-        for (row, _) in self.constraints() {
-            let mut first = None;
-            for column in row.support() {
-                occurs[column] = true;
-                classes.union(*first.get_or_insert(column), column);
+    pub fn split(self) -> SmallVec<[Polyhedron; 1]> {
+        let all = (1 << (self.dims.len() + 1)) - 2;
+        let mut classes = SmallVec::<[u64; 8]>::new();
+        for row in self.constraints.two_way.iter().chain(&self.constraints.one_way) {
+            let own = row.support_mask();
+            let merged = classes.iter().filter(|&class| class & own != 0).fold(own, |a, b| a | b);
+            if merged == all {
+                return smallvec![self];
             }
+            classes.retain(|class| *class & own == 0);
+            classes.extend((merged != 0).then_some(merged));
         }
-        let labels = classes.into_labeling();
-        let class = |label| -> Columns {
-            (0..width).filter(|&column| column == 0 || labels[column] == label).collect()
+        let part = |&class: &u64| {
+            let mut columns = Columns::new();
+            for_each_member(&[class | 1], |column| columns.push(column));
+            self.part(&columns, classes.len() == 1)
         };
-        let roots = (1..width).filter(|&column| occurs[column] && labels[column] == column);
-        match roots.map(class).collect::<Vec<_>>().as_slice() {
-            [all] if all.len() == width => vec![self],
-            parts => parts.iter().map(|columns| self.part(columns, parts.len() == 1)).collect(),
-        }
+        classes.iter().map(part).collect()
     }
 
     /// The factor on some columns, which no constraint connects with the others.
@@ -266,17 +265,18 @@ impl Polyhedron {
         let mut inequalities = vec![Row::unit(columns.len(), 0)];
         generators.touches = Incidence::new(generators.one_way.len(), facets.clone().count() + 1);
         for (at, _) in generators.one_way.iter().enumerate().filter(|(_, row)| !is_vertex(row)) {
-            generators.touches.insert(at, 0);
+            generators.touches.toggle(at, 0);
         }
         for (row, facet) in facets {
-            let touching = members(self.constraints.touches.row(facet));
-            touching.for_each(|at| generators.touches.insert(at, inequalities.len()));
+            for_each_member(self.constraints.touches.row(facet), |at| {
+                generators.touches.toggle(at, inequalities.len())
+            });
             inequalities.push(row.gather(columns));
         }
         let mut constraints = Side {
             two_way: equalities.map(|row| row.gather(columns)).collect(),
+            touches: generators.touches.transposed(inequalities.len()),
             one_way: inequalities,
-            touches: Incidence::new(0, 0),
         };
         generators.minimize(&mut constraints);
         constraints.minimize(&mut generators);

@@ -1,137 +1,125 @@
-//! Exact integer vectors: machine words while they fit, and big integers otherwise.
+//! Exact integer vectors, each in the narrowest of three representations that holds it.
 
 use std::borrow::Cow;
-use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
+use super::scalar::{Scalar, double_word_gcd, wide, word_gcd};
 use crate::lang::Int;
 use crate::numeric::interval::bits;
 use crate::numeric::linear::gcd;
 
-/// A word is below 2^60 in magnitude, so that 128 products of words add up within an `i128`.
+/// The products of this many entries below 2^29 add up within an `i64`.
+const LANES: usize = 11;
+const SHORT_BITS: u32 = 29;
+/// The products of this many entries below 2^60 add up within an `i128`.
+const WORDS: usize = 128;
 const WORD_BITS: u32 = 60;
-const SAFE_LENGTH: usize = 128;
 
 /// In [`Row::gather`], a column that is filled with 0.
 pub const ABSENT: usize = usize::MAX;
 
 /// A constraint `row[0] + Σ row[k]·x[k] ≥ 0`, or a generator: the point `row[1..] / row[0]`, which
 /// is a direction if `row[0]` is 0.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub enum Row {
-    Words(SmallVec<[i64; 8]>),
-    /// Some entry is too large for a word.
+    /// The width, and the entries padded with zeros.
+    Short(u8, [i32; LANES]),
+    Words(Box<[i64]>),
     Big(Box<[Int]>),
 }
 
-/// An entry or a scalar product.
-#[derive(Clone)]
-pub enum Scalar {
-    Small(i128),
-    Big(Int),
+type Words = SmallVec<[i64; 24]>;
+
+/// At least the magnitude of each entry, and no longer than the longest.
+fn envelope(words: &[i64]) -> u64 {
+    words.iter().fold(0, |all, word| all | word.unsigned_abs())
 }
 
-impl Scalar {
-    pub fn sign(&self) -> Ordering {
-        match self {
-            Scalar::Small(value) => value.cmp(&0),
-            Scalar::Big(value) => value.cmp(&Int::ZERO),
-        }
-    }
-
-    pub fn to_int(&self) -> Int {
-        match self {
-            Scalar::Small(value) => Int::from(*value),
-            Scalar::Big(value) => value.clone(),
-        }
-    }
-
-    fn word(&self) -> Option<i64> {
-        match self {
-            Scalar::Small(value) => i64::try_from(*value).ok(),
-            Scalar::Big(_) => None,
-        }
-    }
-
-    /// Compares `self / below` with `other / other_below`, whose denominators are positive.
-    pub fn compare_ratio(&self, below: &Scalar, other: &Scalar, other_below: &Scalar) -> Ordering {
-        match [self, other_below, other, below].map(Scalar::word) {
-            [Some(a), Some(b), Some(c), Some(d)] => wide(a, b).cmp(&wide(c, d)),
-            _ => (self.to_int() * other_below.to_int()).cmp(&(other.to_int() * below.to_int())),
-        }
-    }
-}
-
-fn wide(a: i64, b: i64) -> i128 {
-    i128::from(a).wrapping_mul(i128::from(b))
-}
-
-fn is_word(value: i128) -> bool {
-    value.unsigned_abs() >> WORD_BITS == 0
-}
-
-/// Stein's algorithm, after one division that brings the operands to the same size.
-fn word_gcd(mut a: u64, mut b: u64) -> u64 {
-    if a == 0 {
-        return b;
-    }
-    b %= a;
-    if b == 0 {
-        return a;
-    }
-    let twos = (a | b).trailing_zeros();
-    a >>= a.trailing_zeros();
-    b >>= b.trailing_zeros();
-    while a != b {
-        let difference = a.abs_diff(b);
-        b = a.min(b);
-        a = difference >> difference.trailing_zeros();
-    }
-    a << twos
-}
-
-fn double_word_gcd(mut a: u128, mut b: u128) -> u128 {
-    while (a | b) >> 64 != 0 && a != 0 {
-        (a, b) = (b % a, a);
-    }
-    if a == 0 { b } else { word_gcd(a as u64, b as u64).into() }
+#[inline(always)]
+fn short_dot<const N: usize>(a: &[i32; LANES], b: &[i32; LANES]) -> i64 {
+    let product = |at: usize| i64::from(a[at]).wrapping_mul(b[at].into());
+    (0..N).map(product).fold(0, i64::wrapping_add)
 }
 
 impl FromIterator<Int> for Row {
     fn from_iter<T: IntoIterator<Item = Int>>(entries: T) -> Row {
         let entries: SmallVec<[Int; 8]> = entries.into_iter().collect();
-        let word = |entry| i64::try_from(entry).ok().filter(|&word| is_word(word.into()));
-        match entries.iter().map(word).collect() {
-            Some(words) => Row::Words(words),
+        match entries.iter().map(|entry| i64::try_from(entry).ok()).collect::<Option<Words>>() {
+            Some(words) => Row::from_words(&words),
             None => Row::Big(entries.into_vec().into()),
         }
     }
 }
 
 impl Row {
-    pub fn unit(width: usize, column: usize) -> Row {
-        Row::Words((0..width).map(|at| i64::from(at == column)).collect())
+    #[inline]
+    fn from_words(words: &[i64]) -> Row {
+        let envelope = envelope(words);
+        if envelope >> SHORT_BITS == 0 && words.len() <= LANES {
+            let mut lanes = [0; LANES];
+            lanes.iter_mut().zip(words).for_each(|(lane, &word)| *lane = word as i32);
+            Row::Short(words.len() as u8, lanes)
+        } else if envelope >> WORD_BITS == 0 && words.len() <= WORDS {
+            Row::Words(words.into())
+        } else {
+            Row::Big(words.iter().map(|&word| Int::from(word)).collect())
+        }
     }
 
+    /// The row whose entries are `entry(0)`, `entry(1)` and so on.
+    #[inline]
+    fn build(width: usize, entry: impl Fn(usize) -> i64) -> Row {
+        let mut buffer = [0; 2 * LANES];
+        match buffer.get_mut(..width) {
+            Some(words) => {
+                words.iter_mut().enumerate().for_each(|(at, word)| *word = entry(at));
+                Row::from_words(words)
+            }
+            None => Row::from_words(&(0..width).map(entry).collect::<Vec<_>>()),
+        }
+    }
+
+    pub fn unit(width: usize, column: usize) -> Row {
+        Row::build(width, |at| i64::from(at == column))
+    }
+
+    #[inline]
     pub fn width(&self) -> usize {
         match self {
+            Row::Short(width, _) => usize::from(*width),
             Row::Words(words) => words.len(),
             Row::Big(entries) => entries.len(),
         }
     }
 
-    pub fn get(&self, column: usize) -> Scalar {
+    fn is_big(&self) -> bool {
+        matches!(self, Row::Big(_))
+    }
+
+    /// An entry of a row that is not big, and 0 past its end.
+    #[inline]
+    fn word(&self, column: usize) -> i64 {
         match self {
-            Row::Words(words) => Scalar::Small(words[column].into()),
-            Row::Big(entries) => Scalar::Big(entries[column].clone()),
+            Row::Short(_, lanes) => lanes.get(column).map_or(0, |&lane| lane.into()),
+            Row::Words(words) => words.get(column).copied().unwrap_or(0),
+            Row::Big(_) => unreachable!("a big row has no words"),
         }
     }
 
+    #[inline]
+    pub fn get(&self, column: usize) -> Scalar {
+        match self {
+            Row::Big(entries) => entries[column].clone().into(),
+            _ => Scalar::Word(self.word(column)),
+        }
+    }
+
+    #[inline]
     pub fn is_zero_at(&self, column: usize) -> bool {
         match self {
-            Row::Words(words) => words[column] == 0,
             Row::Big(entries) => entries[column].is_zero(),
+            _ => self.word(column) == 0,
         }
     }
 
@@ -140,135 +128,179 @@ impl Row {
         (1..self.width()).filter(|&column| !self.is_zero_at(column))
     }
 
+    /// The support as a set of bits, for a row of a factor.
+    pub fn support_mask(&self) -> u64 {
+        (1..self.width()).fold(0, |mask, at| mask | u64::from(!self.is_zero_at(at)) << at)
+    }
+
     pub fn entries(&self) -> Cow<'_, [Int]> {
         match self {
-            Row::Words(words) => words.iter().map(|&word| Int::from(word)).collect(),
             Row::Big(entries) => Cow::Borrowed(entries),
+            _ => (0..self.width()).map(|column| Int::from(self.word(column))).collect(),
         }
     }
 
     /// The length of the longest coefficient of a variable.
     pub fn coefficient_bits(&self) -> usize {
-        match self {
-            Row::Words(words) => {
-                let all = words[1..].iter().fold(0, |all, word| all | word.unsigned_abs());
-                (u64::BITS - all.leading_zeros()) as usize
-            }
-            Row::Big(entries) => entries[1..].iter().map(bits).max().unwrap_or(0),
+        if let Row::Big(entries) = self {
+            return entries[1..].iter().map(bits).max().unwrap_or(0);
         }
+        let all = (1..self.width()).fold(0, |all, at| all | self.word(at).unsigned_abs());
+        (u64::BITS - all.leading_zeros()) as usize
     }
 
     /// The entries at `columns`.
     pub fn gather(&self, columns: &[usize]) -> Row {
         match self {
-            Row::Words(words) => {
-                Row::Words(columns.iter().map(|&at| words.get(at).copied().unwrap_or(0)).collect())
+            Row::Short(_, lanes) if columns.len() <= LANES => {
+                let mut chosen = [0; LANES];
+                for (lane, &at) in chosen.iter_mut().zip(columns) {
+                    *lane = lanes.get(at).copied().unwrap_or(0);
+                }
+                Row::Short(columns.len() as u8, chosen)
             }
             Row::Big(entries) => {
                 columns.iter().map(|&at| entries.get(at).cloned().unwrap_or_default()).collect()
             }
+            _ => Row::build(columns.len(), |at| self.word(columns[at])),
         }
     }
 
-    /// The row with one entry replaced.
-    pub fn with(&self, column: usize, entry: &Scalar) -> Row {
-        if let (Row::Words(words), &Scalar::Small(entry)) = (self, entry)
-            && is_word(entry)
-        {
-            let mut words = SmallVec::from_slice(words);
-            words[column] = entry as i64;
-            return Row::Words(words);
+    /// Replaces one entry.
+    pub fn set(&mut self, column: usize, entry: &Scalar) {
+        match (&mut *self, entry) {
+            (Row::Short(_, lanes), Scalar::Word(word))
+                if word.unsigned_abs() >> SHORT_BITS == 0 =>
+            {
+                lanes[column] = *word as i32;
+            }
+            (Row::Short(..) | Row::Words(_), &Scalar::Word(word)) => {
+                *self =
+                    Row::build(self.width(), |at| if at == column { word } else { self.word(at) });
+            }
+            _ => {
+                let mut entries = self.entries().into_owned();
+                entries[column] = entry.to_int();
+                *self = entries.into_iter().collect();
+            }
         }
-        let mut entries = self.entries().into_owned();
-        entries[column] = entry.to_int();
-        entries.into_iter().collect()
     }
 
     /// The sum of two points.
     pub fn translated(&self, by: &Row) -> Row {
-        if let (Row::Words(xs), Row::Words(ys)) = (self, by)
+        if let (Row::Short(width, xs), Row::Short(_, ys)) = (self, by)
             && (xs[0], ys[0]) == (1, 1)
         {
-            let mut sums: SmallVec<_> = xs.iter().zip(ys.as_slice()).map(|(x, y)| x + y).collect();
+            let mut sums: [i32; LANES] = std::array::from_fn(|at| xs[at] + ys[at]);
             sums[0] = 1;
-            if sums.iter().all(|&sum: &i64| is_word(sum.into())) {
-                return Row::Words(sums);
+            if sums.iter().fold(0, |all, sum| all | sum.unsigned_abs()) >> SHORT_BITS == 0 {
+                return Row::Short(*width, sums);
             }
         }
-        self.combine(&by.get(0), &by.with(0, &Scalar::Small(0)).negated(), &self.get(0))
+        let mut back = by.negated();
+        back.set(0, &Scalar::Word(0));
+        self.combine(&by.get(0), &back, &self.get(0))
     }
 
     pub fn negated(&self) -> Row {
         match self {
+            Row::Short(width, lanes) => Row::Short(*width, lanes.map(|lane| -lane)),
             Row::Words(words) => Row::Words(words.iter().map(|word| -word).collect()),
             Row::Big(entries) => Row::Big(entries.iter().map(|entry| -entry).collect()),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn dot(&self, other: &Row) -> Scalar {
         match (self, other) {
-            (Row::Words(a), Row::Words(b)) if a.len() <= SAFE_LENGTH => {
-                let products = a.iter().zip(b.as_slice()).map(|(&a, &b)| wide(a, b));
-                Scalar::Small(products.fold(0, i128::wrapping_add))
-            }
-            _ => self.big_dot(other),
+            (Row::Short(..=6, a), Row::Short(_, b)) => Scalar::Word(short_dot::<6>(a, b)),
+            (Row::Short(_, a), Row::Short(_, b)) => Scalar::Word(short_dot::<LANES>(a, b)),
+            _ => self.long_dot(other),
         }
     }
 
-    fn big_dot(&self, other: &Row) -> Scalar {
-        let sum: Int = match (self, other) {
-            (Row::Words(words), Row::Big(big)) | (Row::Big(big), Row::Words(words)) => {
-                let pairs = words.iter().zip(big).filter(|(word, _)| **word != 0);
-                pairs.map(|(word, entry)| entry * word).sum()
+    fn long_dot(&self, other: &Row) -> Scalar {
+        match (self, other) {
+            (Row::Big(a), Row::Big(b)) => a.iter().zip(b).map(|(a, b)| a * b).sum::<Int>().into(),
+            (Row::Big(big), small) | (small, Row::Big(big)) => {
+                let pairs = big.iter().enumerate().filter(|(at, _)| small.word(*at) != 0);
+                pairs.map(|(at, entry)| entry * small.word(at)).sum::<Int>().into()
             }
-            _ => self.entries().iter().zip(&*other.entries()).map(|(a, b)| a * b).sum(),
-        };
-        i64::try_from(&sum).map_or(Scalar::Big(sum), |word| Scalar::Small(word.into()))
+            (Row::Words(words), small) | (small, Row::Words(words)) => {
+                let products = words.iter().enumerate().map(|(at, &a)| wide(a, small.word(at)));
+                products.sum::<i128>().into()
+            }
+            (Row::Short(_, a), Row::Short(_, b)) => Scalar::Word(short_dot::<LANES>(a, b)),
+        }
     }
 
     /// The shortest positive multiple of `a·self - b·other`.
     pub fn combine(&self, a: &Scalar, other: &Row, b: &Scalar) -> Row {
-        if let (Row::Words(xs), Row::Words(ys), Some(a), Some(b)) =
-            (self, other, a.word(), b.word())
-        {
-            let sums = xs.iter().zip(ys.as_slice()).map(|(&x, &y)| wide(a, x) - wide(b, y));
-            return Row::reduced(&sums.collect::<SmallVec<[i128; 12]>>());
+        match (self, other, a, b) {
+            (Row::Short(width, xs), Row::Short(_, ys), &Scalar::Word(a), &Scalar::Word(b))
+                if envelope(&[a, b]) >> 32 == 0 =>
+            {
+                let sums = &mut [0; LANES][..usize::from(*width)];
+                for ((sum, &x), &y) in sums.iter_mut().zip(xs).zip(ys) {
+                    *sum = a * i64::from(x) - b * i64::from(y);
+                }
+                Row::reduced(sums)
+            }
+            (_, _, &Scalar::Word(a), &Scalar::Word(b)) if !self.is_big() && !other.is_big() => {
+                let sum = |at| wide(a, self.word(at)) - wide(b, other.word(at));
+                Row::reduced_wide(&(0..self.width()).map(sum).collect::<SmallVec<[i128; 16]>>())
+            }
+            _ => {
+                let (a, b, xs, ys) = (a.to_int(), b.to_int(), self.entries(), other.entries());
+                Row::reduced_big(xs.iter().zip(&*ys).map(|(x, y)| &a * x - &b * y).collect())
+            }
         }
-        let (a, b) = (a.to_int(), b.to_int());
-        let (xs, ys) = (self.entries(), other.entries());
-        Row::reduced_big(xs.iter().zip(&*ys).map(|(x, y)| &a * x - &b * y).collect())
     }
 
-    /// The shortest positive multiple.
-    pub fn normalized(self) -> Row {
+    /// Becomes its shortest positive multiple.
+    pub fn normalize(&mut self) {
         match self {
-            Row::Words(words) if words.iter().any(|word| word.abs() == 1) => Row::Words(words),
-            Row::Words(words) => {
-                Row::reduced(&words.iter().map(|&word| word.into()).collect::<SmallVec<[_; 12]>>())
-            }
-            Row::Big(entries) => Row::reduced_big(entries.into()),
+            Row::Short(_, lanes) if lanes.iter().any(|lane| lane.abs() == 1) => {}
+            _ => *self = self.combine(&Scalar::Word(1), self, &Scalar::Word(0)),
         }
     }
 
-    fn reduced(entries: &[i128]) -> Row {
-        let mut divisor = 0;
-        // The constant is often the largest entry, so it comes last.
-        for entry in entries.iter().rev() {
-            divisor = double_word_gcd(divisor, entry.unsigned_abs());
-            if divisor == 1 {
-                break;
+    pub fn normalized(mut self) -> Row {
+        self.normalize();
+        self
+    }
+
+    fn reduced(words: &mut [i64]) -> Row {
+        // Starting from the least entry, most steps are one division with no remainder.
+        let least = words.iter().map(|word| word.unsigned_abs().wrapping_sub(1)).min();
+        let mut divisor = least.map_or(0, |least| least.wrapping_add(1));
+        for word in words.iter() {
+            if divisor <= 1 {
+                return Row::from_words(words);
             }
+            divisor = word_gcd(divisor, word.unsigned_abs());
         }
-        let divisor = divisor.max(1) as i128;
-        if entries.iter().all(|&entry| is_word(entry)) {
-            let (words, divisor) = (entries.iter().map(|&entry| entry as i64), divisor as i64);
-            return Row::Words(match divisor {
-                1 => words.collect(),
-                _ => words.map(|word| word / divisor).collect(),
-            });
+        words.iter_mut().for_each(|word| *word /= divisor as i64);
+        Row::from_words(words)
+    }
+
+    fn reduced_wide(entries: &[i128]) -> Row {
+        let words = |divisor: i128| -> Option<Words> {
+            let quotient = |&entry: &i128| if divisor == 1 { entry } else { entry / divisor };
+            entries
+                .iter()
+                .map(|e| i64::try_from(quotient(e)).ok().filter(|&w| w != i64::MIN))
+                .collect()
+        };
+        if let Some(mut words) = words(1) {
+            return Row::reduced(&mut words);
         }
-        entries.iter().map(|entry| Int::from(entry / divisor)).collect()
+        let gcd = |so_far, entry: &i128| double_word_gcd(so_far, entry.unsigned_abs());
+        let divisor = entries.iter().rev().fold(0, gcd) as i128;
+        match words(divisor) {
+            Some(words) => Row::from_words(&words),
+            None => Row::Big(entries.iter().map(|entry| Int::from(entry / divisor)).collect()),
+        }
     }
 
     fn reduced_big(entries: Vec<Int>) -> Row {
@@ -281,12 +313,13 @@ impl Row {
 
     /// Adds a multiple of `line` to a positive multiple of `self`, so that a linear function which
     /// is `own` on `self` and `pivot` on `line` becomes 0.
+    #[inline]
     pub fn cancel(&mut self, own: &Scalar, line: &Row, pivot: &Scalar) {
         if own.sign().is_ne() {
-            *self = self.combine(pivot, line, own);
-            if pivot.sign().is_lt() {
-                *self = self.negated();
-            }
+            *self = match pivot.sign().is_gt() {
+                true => self.combine(pivot, line, own),
+                false => line.combine(own, self, pivot),
+            };
         }
     }
 }

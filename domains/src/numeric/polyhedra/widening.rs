@@ -1,8 +1,8 @@
 //! Halbwachs's standard widening, with thresholds.
 
 use super::halfspace::Halfspace;
-use super::polyhedron::columns;
-use super::row::{Row, Scalar};
+use super::polyhedron::{Polyhedron, columns};
+use super::row::Row;
 use super::{Factors, share};
 use crate::base::Thresholds;
 use crate::lang::Int;
@@ -18,36 +18,66 @@ impl Factors {
     /// Keeps the constraints of the hull that could replace one of its own. With thresholds, it also
     /// keeps a bound for each variable where it can.
     pub(super) fn extrapolate(&mut self, next: &Factors, thresholds: &Thresholds) {
-        let (before, mut hull) = (self.clone(), self.clone());
-        hull.hull(next);
-        self.hit_limit = hull.hit_limit;
-        let changed = before.factors.unshared(&hull.factors);
-        self.factors.replace(&dims_of(&changed.mine), []);
-        for factor in &changed.theirs {
-            let standard =
-                factor.constraints().filter(|(row, _)| before.rests_on(&factor.dims, row));
-            let standard: Vec<_> = standard.map(|c| Halfspace::of(&factor.dims, c)).collect();
-            if standard.len() == factor.constraints().count() {
-                self.factors.replace(&[], [(*factor).clone()]);
-                continue;
+        let before = self.clone();
+        let unshared = before.factors.unshared(&next.factors).mine;
+        let holds = |factor: &Polyhedron, (row, is_equality): (&Row, bool)| {
+            next.satisfies(&factor.dims, row, is_equality)
+        };
+        let stays_flat =
+            |f: &&Polyhedron| f.constraints.two_way.iter().all(|row| holds(f, (row, true)));
+        self.hit_limit |= next.hit_limit;
+        // If no equality is lost, only its own constraints can survive, and the hull is not needed.
+        let is_changed = if unshared.iter().all(stays_flat) {
+            let changed: Vec<_> =
+                unshared.into_iter().filter(|factor| !next.lies_in(factor)).collect();
+            self.factors.replace(&dims_of(&changed), []);
+            for factor in &changed {
+                let kept = factor.constraints().filter(|&constraint| holds(factor, constraint));
+                self.rebuild(factor, kept.collect(), |form| before.stop(next, form, thresholds));
             }
-            let mut kept = Vec::new();
-            if *thresholds != Thresholds::NONE {
-                for form in factor.dims.iter().map(|&dim| Linear::from(dim)) {
-                    kept.extend(Halfspace::within(&form, &before.stop(&hull, &form, thresholds)));
-                }
+            !changed.is_empty()
+        } else {
+            let mut hull = before.clone();
+            hull.hull(next);
+            self.hit_limit = hull.hit_limit;
+            let changed = before.factors.unshared(&hull.factors);
+            self.factors.replace(&dims_of(&changed.mine), []);
+            for factor in changed.theirs {
+                let kept =
+                    factor.constraints().filter(|(row, _)| before.rests_on(&factor.dims, row));
+                self.rebuild(factor, kept.collect(), |form| before.stop(&hull, form, thresholds));
             }
-            kept.extend(standard);
-            self.intersect(kept).expect("it contains the hull");
-        }
-        self.widenings = self.widenings.saturating_add(u8::from(!changed.mine.is_empty()));
+            true
+        };
+        self.widenings = self.widenings.saturating_add(u8::from(is_changed));
     }
 
-    /// Bounds on `form` that hold of `hull`, and can be moved only finitely often.
-    fn stop(&self, hull: &Factors, form: &Linear, thresholds: &Thresholds) -> Interval {
-        let needed = hull.outer_range(form);
+    /// Constrains the variables of `factor`, which are free, by some of its constraints and by stops.
+    fn rebuild(
+        &mut self,
+        factor: &Polyhedron,
+        kept: Vec<(&Row, bool)>,
+        stop: impl Fn(&Linear) -> Interval,
+    ) {
+        if kept.len() == factor.constraints().count() {
+            return self.factors.replace(&[], [factor.clone()]);
+        }
+        let variables = factor.dims.iter().map(|&dim| Linear::from(dim));
+        let mut all: Vec<_> =
+            variables.flat_map(|form| Halfspace::within(&form, &stop(&form))).collect();
+        all.extend(kept.into_iter().map(|constraint| Halfspace::of(&factor.dims, constraint)));
+        self.intersect(all).expect("it contains the factor");
+    }
+
+    /// Bounds on `form` that hold of itself and `next`, and can be moved only finitely often.
+    fn stop(&self, next: &Factors, form: &Linear, thresholds: &Thresholds) -> Interval {
+        if *thresholds == Thresholds::NONE {
+            return Interval::ALL;
+        }
+        let own = self.outer_range(form);
+        let needed = own.join(&next.outer_range(form));
         match self.widenings < CAREFUL_WIDENINGS {
-            true => self.outer_range(form).widen(&needed, thresholds),
+            true => own.widen(&needed, thresholds),
             false => Interval {
                 low: needed.low.and_then(|low| thresholds.at_most(&low).cloned()),
                 high: needed.high.and_then(|high| thresholds.at_least(&high).cloned()),
@@ -69,7 +99,7 @@ impl Factors {
             let own = share(dims, row, factor);
             let (least, weight): (Int, Int) = factor.minimum(&own).expect("the sum has a minimum");
             let constant = Row::unit(own.width(), 0);
-            factor.codimension(&own.combine(&Scalar::Big(weight), &constant, &Scalar::Big(least)))
+            factor.codimension(&own.combine(&weight.into(), &constant, &least.into()))
         });
         codimensions.sum::<usize>() <= 1
     }
