@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::incidence::{Incidence, Set, count, for_each_member};
 use super::row::Row;
-use super::{ROW_LIMIT, TooLarge};
+use super::{HEAVY_ROW, SIZE_LIMIT, TooLarge};
 
 /// One of the two descriptions of a cone. Between operations it has no redundant row.
 pub struct Side {
@@ -46,6 +46,14 @@ impl Side {
         self.two_way.iter_mut().chain(&mut self.one_way)
     }
 
+    pub fn size(&self) -> usize {
+        self.one_way.iter().map(Row::size).sum()
+    }
+
+    fn exceeds_limit(&self) -> bool {
+        self.one_way.len() * HEAVY_ROW > SIZE_LIMIT && self.size() > SIZE_LIMIT
+    }
+
     /// Whether `row` of the other kind is redundant: a constraint that these generators satisfy, or
     /// a generator that these constraints admit.
     pub fn admits(&self, row: &Row, is_two_way: bool) -> bool {
@@ -72,7 +80,7 @@ impl Side {
         if is_changed {
             self.minimize(dual);
         }
-        if self.one_way.len() > ROW_LIMIT { Err(TooLarge) } else { Ok(()) }
+        if self.exceeds_limit() || dual.exceeds_limit() { Err(TooLarge) } else { Ok(()) }
     }
 
     /// Appends a row that touches the one-way rows of `dual` in `touching`.
@@ -139,7 +147,7 @@ impl Side {
 
         self.find_edges(dual, inside, outside, edges);
         let old = dual.one_way.len();
-        if old + edges.len() - count(outside) > ROW_LIMIT {
+        if old + edges.len() - count(outside) > SIZE_LIMIT {
             return Err(TooLarge);
         }
         self.touches.make_room(old + edges.len());
@@ -166,7 +174,7 @@ impl Side {
                 cut ^= 1 << at;
             }
         }
-        Ok(true)
+        if dual.exceeds_limit() { Err(TooLarge) } else { Ok(true) }
     }
 
     /// Finds the edges from a ray of `dual` in `inside` to one in `outside`. Two rays span an edge

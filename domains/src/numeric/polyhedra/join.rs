@@ -2,8 +2,8 @@
 
 use super::halfspace::Halfspace;
 use super::polyhedron::Polyhedron;
-use super::{COEFFICIENT_BITS, Factors, TooLarge};
-use crate::numeric::interval::Interval;
+use super::{COEFFICIENT_BITS, Factors, JOIN_LIMIT, TooLarge, pairs};
+use crate::numeric::interval::{Interval, bits};
 use crate::numeric::linear::{Dim, Linear};
 use crate::numeric::partition::{Group, dims_of};
 use crate::numeric::store::Store;
@@ -22,7 +22,7 @@ fn hull_of(group: &Group<'_, Polyhedron>, dims: &[Dim]) -> Result<Polyhedron, To
     let longest = |p: &Polyhedron| p.constraints().map(|(row, _)| row.coefficient_bits()).max();
     let allowed = longest(&hull).max(longest(&other)).max(Some(COEFFICIENT_BITS));
     hull.enclose(&other.generators.two_way, &other.generators.one_way)?;
-    if longest(&hull) > allowed { Err(TooLarge) } else { Ok(hull) }
+    if longest(&hull) > allowed || hull.size() > JOIN_LIMIT { Err(TooLarge) } else { Ok(hull) }
 }
 
 impl Factors {
@@ -71,7 +71,7 @@ impl Factors {
     }
 
     /// Constrains `dims`, which are free, so that it still contains all of `sources`: by their
-    /// bounds, their common equalities, and their simplest relations, each relaxed to fit them all.
+    /// bounds, their common equalities, their pairs and their simplest relations, each relaxed to fit them all.
     pub(super) fn cover(&mut self, sources: &[&Factors], dims: &[Dim]) {
         let factors =
             sources.iter().flat_map(|source| source.factors.touching(dims.iter().copied()));
@@ -80,7 +80,7 @@ impl Factors {
         let mut relations: Vec<Halfspace> =
             simple.filter(|h| h.dims.iter().all(|dim| dims.binary_search(dim).is_ok())).collect();
         relations.sort_by_key(|h| (h.row.coefficient_bits(), h.dims.len(), !h.is_equality));
-        relations.truncate(RELATIONS_A_VARIABLE * dims.len());
+        relations.truncate(dims.len());
 
         let range_of = |form: &Linear| {
             let ranges = sources.iter().map(|source| source.outer_range(form));
@@ -89,7 +89,18 @@ impl Factors {
         let bounds = dims.iter().map(|&dim| Linear::from(dim));
         let mut kept: Vec<Halfspace> =
             bounds.flat_map(|form| Halfspace::within(&form, &range_of(&form))).collect();
+        self.intersect_singly(&std::mem::take(&mut kept), JOIN_LIMIT)
+            .expect("it contains its sources");
+        let paired = pairs(dims).flat_map(|form| Halfspace::within(&form, &range_of(&form)));
+        let mut paired: Vec<_> =
+            paired.filter(|h| !self.satisfies(&h.dims, &h.row, h.is_equality)).collect();
+        // `x <= y + 1` is more often a program's intent than `x + y <= 517` is.
+        paired.sort_by_cached_key(|h| {
+            (bits(&h.form().constant), h.row.get(1).sign() == h.row.get(2).sign())
+        });
+        paired.truncate(RELATIONS_A_VARIABLE * dims.len());
         kept.extend(common_equalities(sources, dims));
+        kept.extend(paired);
         for relation in relations {
             let form = relation.form();
             let range = range_of(&form);
@@ -97,7 +108,7 @@ impl Factors {
             kept.extend(Halfspace::within(&form, &range));
         }
         self.hit_limit = true;
-        self.intersect_singly(&kept).expect("it contains its sources");
+        self.intersect_singly(&kept, JOIN_LIMIT).expect("it contains its sources");
     }
 }
 

@@ -25,12 +25,19 @@ use super::store::{Empty, Fact, Store, connect_equal};
 use crate::base::Thresholds;
 use crate::lang::Int;
 
-/// The most inequalities in a factor, and the most vertices and rays.
-const ROW_LIMIT: usize = 2000;
+/// The greatest size of either description of a factor. Each row counts 1, or [`HEAVY_ROW`].
+const SIZE_LIMIT: usize = 2048;
+/// The same for the result of a join, which leaves room for the guards that follow it.
+const JOIN_LIMIT: usize = 1024;
+/// The size of a row with more than six variables or with an entry past 2^29.
+const HEAVY_ROW: usize = 8;
 /// The most variables in a factor.
 const DIM_LIMIT: usize = 48;
 /// The longest coefficient of a variable that a join may introduce.
-const COEFFICIENT_BITS: usize = 128;
+const COEFFICIENT_BITS: usize = 64;
+
+/// The most variables whose pairs a widening or an approximate join looks at.
+const PAIRED_DIMS: usize = 12;
 
 /// An operation would pass a limit.
 #[derive(Debug)]
@@ -55,6 +62,17 @@ fn spanned(factors: &[&Polyhedron], more: impl IntoIterator<Item = Dim>) -> Dims
     }
     dims.sort_unstable();
     dims
+}
+
+/// The sums and differences of two of `dims`. Facets come and go from one iteration to the next,
+/// and what they imply about these is what most assertions ask.
+fn pairs(dims: &[Dim]) -> impl Iterator<Item = Linear> {
+    let dims = if dims.len() <= PAIRED_DIMS { dims } else { &[] };
+    let pairs =
+        dims.iter().enumerate().flat_map(|(at, &b)| dims[..at].iter().map(move |&a| (a, b)));
+    pairs.flat_map(|(a, b)| {
+        [Int::NEG_ONE, Int::ONE].map(|sign| Linear::from(a).plus_multiple(&sign, &b.into()))
+    })
 }
 
 /// The part of a row over `dims` that speaks of `factor`, without the constant.
@@ -121,7 +139,11 @@ impl Factors {
     }
 
     /// Adds constraints to the product of the factors that they touch, or changes nothing.
-    fn try_intersect(&mut self, all: &[Halfspace]) -> Result<Result<(), Empty>, TooLarge> {
+    fn try_intersect(
+        &mut self,
+        all: &[Halfspace],
+        limit: usize,
+    ) -> Result<Result<(), Empty>, TooLarge> {
         let mentioned = || all.iter().flat_map(|halfspace| &halfspace.dims).copied();
         let touched = self.factors.touching(mentioned());
         let dims = spanned(&touched, mentioned());
@@ -135,6 +157,9 @@ impl Factors {
         if product.is_empty() {
             return Ok(Err(Empty));
         }
+        if limit < SIZE_LIMIT && product.size() > limit {
+            return Err(TooLarge);
+        }
         self.factors.replace(&dims, product.split());
         Ok(Ok(()))
     }
@@ -145,13 +170,14 @@ impl Factors {
         if all.is_empty() {
             return Ok(());
         }
-        self.try_intersect(&all).unwrap_or_else(|TooLarge| self.intersect_singly(&all))
+        self.try_intersect(&all, SIZE_LIMIT)
+            .unwrap_or_else(|TooLarge| self.intersect_singly(&all, SIZE_LIMIT))
     }
 
-    fn intersect_singly(&mut self, all: &[Halfspace]) -> Result<(), Empty> {
+    fn intersect_singly(&mut self, all: &[Halfspace], limit: usize) -> Result<(), Empty> {
         for halfspace in all {
             if !self.satisfies(&halfspace.dims, &halfspace.row, halfspace.is_equality) {
-                let outcome = self.try_intersect(std::slice::from_ref(halfspace));
+                let outcome = self.try_intersect(std::slice::from_ref(halfspace), limit);
                 self.hit_limit |= outcome.is_err();
                 outcome.unwrap_or(Ok(()))?;
             }

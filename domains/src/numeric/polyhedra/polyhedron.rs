@@ -6,7 +6,7 @@ use super::conversion::Side;
 use super::incidence::{Incidence, count, for_each_member};
 use super::row::{ABSENT, Row};
 use super::scalar::Scalar;
-use super::{DIM_LIMIT, ROW_LIMIT, TooLarge};
+use super::{DIM_LIMIT, SIZE_LIMIT, TooLarge};
 use crate::lang::Int;
 use crate::numeric::linear::Dim;
 use crate::numeric::partition::Factor;
@@ -72,6 +72,10 @@ impl Polyhedron {
         !self.generators.one_way.iter().any(is_vertex)
     }
 
+    pub fn size(&self) -> usize {
+        self.constraints.size().max(self.generators.size())
+    }
+
     fn vertex_count(&self) -> usize {
         self.generators.one_way.iter().filter(|row| is_vertex(row)).count()
     }
@@ -85,7 +89,7 @@ impl Polyhedron {
         }
         let vertices =
             factors.iter().fold(1usize, |n, factor| n.saturating_mul(factor.vertex_count()));
-        if vertices > ROW_LIMIT || dims.len() > DIM_LIMIT {
+        if dims.len() > DIM_LIMIT || vertices > SIZE_LIMIT / Row::unit(dims.len() + 1, 0).size() {
             return Err(TooLarge);
         }
         let width = dims.len() + 1;

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
+use super::HEAVY_ROW;
 use super::scalar::{Scalar, double_word_gcd, wide, word_gcd};
 use crate::lang::Int;
 use crate::numeric::interval::bits;
@@ -91,6 +92,12 @@ impl Row {
             Row::Words(words) => words.len(),
             Row::Big(entries) => entries.len(),
         }
+    }
+
+    /// What it counts toward the size of a factor.
+    #[inline]
+    pub fn size(&self) -> usize {
+        if matches!(self, Row::Short(..=7, _)) { 1 } else { HEAVY_ROW }
     }
 
     fn is_big(&self) -> bool {

@@ -3,7 +3,7 @@
 use super::halfspace::Halfspace;
 use super::polyhedron::{Polyhedron, columns};
 use super::row::Row;
-use super::{Factors, share};
+use super::{Factors, pairs, share};
 use crate::base::Thresholds;
 use crate::lang::Int;
 use crate::numeric::interval::Interval;
@@ -16,7 +16,7 @@ const CAREFUL_WIDENINGS: u8 = 8;
 
 impl Factors {
     /// Keeps the constraints of the hull that could replace one of its own. With thresholds, it also
-    /// keeps a bound for each variable where it can.
+    /// keeps a bound for each variable and each pair where it can.
     pub(super) fn extrapolate(&mut self, next: &Factors, thresholds: &Thresholds) {
         let before = self.clone();
         let unshared = before.factors.unshared(&next.factors).mine;
@@ -33,7 +33,7 @@ impl Factors {
             self.factors.replace(&dims_of(&changed), []);
             for factor in &changed {
                 let kept = factor.constraints().filter(|&constraint| holds(factor, constraint));
-                self.rebuild(factor, kept.collect(), |form| before.stop(next, form, thresholds));
+                self.rebuild(factor, kept.collect(), before.stops(next, thresholds));
             }
             !changed.is_empty()
         } else {
@@ -45,7 +45,7 @@ impl Factors {
             for factor in changed.theirs {
                 let kept =
                     factor.constraints().filter(|(row, _)| before.rests_on(&factor.dims, row));
-                self.rebuild(factor, kept.collect(), |form| before.stop(&hull, form, thresholds));
+                self.rebuild(factor, kept.collect(), before.stops(next, thresholds));
             }
             true
         };
@@ -57,26 +57,44 @@ impl Factors {
         &mut self,
         factor: &Polyhedron,
         kept: Vec<(&Row, bool)>,
-        stop: impl Fn(&Linear) -> Interval,
+        stop: Option<impl Fn(&Linear) -> Interval>,
     ) {
         if kept.len() == factor.constraints().count() {
             return self.factors.replace(&[], [factor.clone()]);
         }
+        let kept = kept.into_iter().map(|constraint| Halfspace::of(&factor.dims, constraint));
+        let Some(stop) = stop else {
+            return self.intersect(kept.collect()).expect("it contains the factor");
+        };
         let variables = factor.dims.iter().map(|&dim| Linear::from(dim));
         let mut all: Vec<_> =
             variables.flat_map(|form| Halfspace::within(&form, &stop(&form))).collect();
-        all.extend(kept.into_iter().map(|constraint| Halfspace::of(&factor.dims, constraint)));
+        all.extend(kept);
         self.intersect(all).expect("it contains the factor");
+        let paired = pairs(&factor.dims).flat_map(|form| Halfspace::within(&form, &stop(&form)));
+        self.intersect(paired.collect()).expect("it contains the factor");
+    }
+
+    /// The standard widening has none.
+    fn stops(
+        &self,
+        next: &Factors,
+        thresholds: &Thresholds,
+    ) -> Option<impl Fn(&Linear) -> Interval> {
+        (*thresholds != Thresholds::NONE)
+            .then_some(|form: &Linear| self.stop(next, form, thresholds))
     }
 
     /// Bounds on `form` that hold of itself and `next`, and can be moved only finitely often.
     fn stop(&self, next: &Factors, form: &Linear, thresholds: &Thresholds) -> Interval {
-        if *thresholds == Thresholds::NONE {
+        let (is_careful, is_pair) = (self.widenings < CAREFUL_WIDENINGS, form.terms.len() > 1);
+        if is_pair && !is_careful {
             return Interval::ALL;
         }
         let own = self.outer_range(form);
         let needed = own.join(&next.outer_range(form));
-        match self.widenings < CAREFUL_WIDENINGS {
+        match is_careful {
+            true if is_pair => own.widen(&needed, &[Int::ZERO].into_iter().collect()),
             true => own.widen(&needed, thresholds),
             false => Interval {
                 low: needed.low.and_then(|low| thresholds.at_most(&low).cloned()),
