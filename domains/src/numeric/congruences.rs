@@ -85,6 +85,7 @@ impl<S: Store> Reduced<S> {
 
 impl<S: Store> Store for Reduced<S> {
     const RELATIONAL: bool = S::RELATIONAL;
+    const POLYHEDRAL: bool = S::POLYHEDRAL;
     const MODULAR: bool = true;
     const WIDENING_DELAY: u32 = S::WIDENING_DELAY;
 

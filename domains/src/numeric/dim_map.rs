@@ -196,3 +196,33 @@ fn compare<'a, T>(
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    #[test]
+    fn differences_cover_the_changes_and_skip_the_rest() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let (mut map, mut model) = (DimMap::default(), BTreeMap::new());
+        for step in 0..400 {
+            let (old_map, old_model) = (map.clone(), model.clone());
+            for _ in 0..3 {
+                let key = Dim(random.u64(..64) << random.u32(..28));
+                if random.u8(..3) == 0 {
+                    assert_eq!(map.remove(key), model.remove(&key));
+                } else {
+                    map.insert(key, step);
+                    model.insert(key, step);
+                }
+            }
+            let mut found = map.differences(&old_map);
+            found.sort();
+            let keys: BTreeMap<_, _> = model.iter().chain(&old_model).collect();
+            let all = keys.into_keys().map(|key| (*key, model.get(key), old_model.get(key)));
+            assert_eq!(found, all.filter(|(_, new, old)| new != old).collect::<Vec<_>>());
+        }
+    }
+}

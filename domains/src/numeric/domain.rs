@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::fmt::{self, Debug, Display};
 
+use super::evaluation::Evaluation;
 use super::linear::Dim;
-use super::nonlinear::Evaluation;
 use super::store::{Empty, Store};
 use crate::base::{BaseDomain, Constraint, Expr, Thresholds, Var};
 use crate::lang::Int;
@@ -35,11 +35,9 @@ impl<S> HasStore for Numeric<S> {
 }
 
 impl<S: Store> Numeric<S> {
-    fn evaluate(&mut self, step: impl FnOnce(&mut Evaluation<'_, S>) -> Result<(), Empty>) {
-        self.store = self.store.take().and_then(|store| {
-            let mut evaluation = Evaluation::new(Cow::Owned(store));
-            step(&mut evaluation).ok().map(|()| evaluation.finish())
-        });
+    fn update(&mut self, step: impl FnOnce(Evaluation<'_, S>) -> Result<S, Empty>) {
+        self.store =
+            self.store.take().and_then(|store| step(Evaluation::new(Cow::Owned(store))).ok());
     }
 
     fn query(&self) -> Result<Evaluation<'_, S>, Empty> {
@@ -98,7 +96,10 @@ impl<S: Store> BaseDomain for Numeric<S> {
     }
 
     fn constrain(&mut self, constraint: &Constraint) {
-        self.evaluate(|evaluation| evaluation.assume(constraint));
+        self.update(|mut evaluation| {
+            evaluation.assume(constraint)?;
+            evaluation.finish_guard()
+        });
     }
 
     fn assign(&mut self, target: Var, value: &Expr) {
@@ -106,9 +107,10 @@ impl<S: Store> BaseDomain for Numeric<S> {
         if *value == Expr::UNKNOWN {
             return self.eliminate(target);
         }
-        self.evaluate(|evaluation| {
+        self.update(|mut evaluation| {
             let value = evaluation.linearize(value)?;
-            evaluation.store.to_mut().assign(target.into(), &value)
+            evaluation.store.to_mut().assign(target.into(), &value)?;
+            Ok(evaluation.finish())
         });
     }
 

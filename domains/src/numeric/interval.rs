@@ -1,6 +1,6 @@
 //! Interval arithmetic on unbounded integers.
 
-use dashu_int::ops::{Abs, BitTest, DivEuclid, UnsignedAbs};
+use dashu_int::ops::{BitTest, DivEuclid, UnsignedAbs};
 
 use super::store::Empty;
 use crate::base::Thresholds;
@@ -144,11 +144,6 @@ impl Interval {
         }
         let low = self.low.as_ref().map(|low| ceil_div(low, factor));
         Interval::new(low, self.high.as_ref().map(|high| floor_div(high, factor)))
-    }
-
-    /// The greatest absolute value.
-    pub fn magnitude(&self) -> Option<Int> {
-        both(&self.low, &self.high, |low, high| low.abs().max(high.abs()))
     }
 
     /// The absolute values of the members that are at least `least` away from zero, by sign.

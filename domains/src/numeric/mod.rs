@@ -21,6 +21,7 @@ mod congruences;
 mod dbm;
 mod dim_map;
 mod domain;
+mod evaluation;
 mod interval;
 mod linear;
 mod nonlinear;

@@ -102,7 +102,7 @@ mod tests {
     #[test]
     fn the_chosen_kernels_agree_with_the_portable_ones() {
         let mut random = fastrand::Rng::with_seed(1);
-        for length in 0..300 {
+        for length in 0..300usize {
             let mut cell = |_| match random.u8(..5) {
                 0 => f64::INFINITY,
                 _ => (random.i64(-(1 << 42)..1 << 42) >> random.u8(..42)) as f64,

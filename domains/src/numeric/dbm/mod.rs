@@ -9,6 +9,8 @@ mod block;
 mod bounds;
 mod kernel;
 mod matrix;
+#[cfg(test)]
+mod tests;
 mod transfer;
 mod weight;
 mod widening;

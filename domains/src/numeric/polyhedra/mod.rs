@@ -12,6 +12,8 @@ mod join;
 mod polyhedron;
 mod row;
 mod scalar;
+#[cfg(test)]
+mod tests;
 mod widening;
 
 use halfspace::Halfspace;
@@ -26,15 +28,15 @@ use crate::base::Thresholds;
 use crate::lang::Int;
 
 /// The greatest size of either description of a factor. Each row counts 1, or [`HEAVY_ROW`].
-const SIZE_LIMIT: usize = 2048;
+const SIZE_LIMIT: usize = 4096;
 /// The same for the result of a join, which leaves room for the guards that follow it.
-const JOIN_LIMIT: usize = 1024;
+const JOIN_LIMIT: usize = 2048;
 /// The size of a row with more than six variables or with an entry past 2^29.
-const HEAVY_ROW: usize = 8;
+const HEAVY_ROW: usize = 32;
 /// The most variables in a factor.
 const DIM_LIMIT: usize = 48;
 /// The longest coefficient of a variable that a join may introduce.
-const COEFFICIENT_BITS: usize = 64;
+const COEFFICIENT_BITS: usize = 40;
 
 /// The most variables whose pairs a widening or an approximate join looks at.
 const PAIRED_DIMS: usize = 12;
