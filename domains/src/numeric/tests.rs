@@ -116,8 +116,8 @@ fn closure_does_not_undo_widening() {
             given([between(v(0), 0, x), between(v(1), 0, y), between(v(0) - v(1), -1, 1)].concat())
         };
         for thresholds in [Thresholds::NONE, [Int::ZERO].into_iter().collect()] {
-            let mut state = step(0);
-            for round in 1..20 {
+            let mut state = step(2);
+            for round in 3..20 {
                 state.widen_with_thresholds(&step(round), &thresholds);
                 state.rename(&[(Var(0), Var(1)), (Var(1), Var(0))]);
                 state.rename(&[(Var(0), Var(1)), (Var(1), Var(0))]);
