@@ -149,9 +149,9 @@ impl Body<'_> {
         let (layout, ty) = (self.layout, self.type_of(place));
         let id = reference(ty).expect("`new` is checked to make a reference");
         let size = format!("sizeof({})", layout.structure(id));
-        let allocation = match layout.fields(id).any(|field| layout.flag(field).is_some()) {
-            true => format!("calloc(1, {size})"),
-            false => format!("malloc({size})"),
+        let allocation = match layout.filled_at_birth.contains(&id) {
+            true => format!("malloc({size})"),
+            false => format!("calloc(1, {size})"),
         };
         let object = if place.keys.is_empty() {
             self.store_effect(place, &allocation);

@@ -11,6 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::layout::{TABLE_SIZE, extent, index_keys};
 use super::operand::Range;
+use crate::c::Property;
 
 /// A run that the C program repeats to its end.
 #[derive(Clone, Debug)]
@@ -28,6 +29,15 @@ pub(crate) enum Violation {
     InvalidDereference,
     InvalidFree,
     Leak,
+}
+
+impl Violation {
+    pub fn property(self) -> Property {
+        match self {
+            Violation::ErrorCall => Property::UnreachCall,
+            _ => Property::ValidMemsafety,
+        }
+    }
 }
 
 impl Witness {

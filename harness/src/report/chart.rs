@@ -75,7 +75,7 @@ impl Chart {
             let (x, y) =
                 (self.x.extent(points().map(|it| it.0)), self.y.extent(points().map(|it| it.1)));
             let mut builder = ChartBuilder::on(&area);
-            builder.margin(10).x_label_area_size(40).y_label_area_size(52);
+            builder.margin(10).margin_right(24).x_label_area_size(40).y_label_area_size(52);
             let mut frame = builder.build_cartesian_2d(x, y).ok()?;
             frame
                 .configure_mesh()

@@ -7,31 +7,48 @@ use super::chart::{Axis, Chart, Scale, Series};
 use super::history::Run;
 use super::tables::milliseconds_a_cell;
 use crate::compare::why_times_differ;
-use crate::results::{Outcome, Results, Totals};
+use crate::results::{Cell, Outcome, Results, Totals};
 
-const SHARE: Axis = Axis { title: "checks proved (%)", scale: Scale::Linear };
+const SHARE: Axis = Axis { title: "assertions proved (%)", scale: Scale::Linear };
 
-/// The percentage of checks that are proved, if there are any.
+/// The percentage of assertions that are proved, if there are any.
 pub(super) fn share(totals: &Totals) -> Option<f64> {
     let proved = totals.proved;
-    (proved.of_checks > 0).then(|| 100.0 * proved.checks as f64 / proved.of_checks as f64)
+    (proved.of_assertions > 0)
+        .then(|| 100.0 * proved.assertions as f64 / proved.of_assertions as f64)
 }
 
-/// A series for each domain, whose colour is the same in every chart.
-fn by_domain(results: &Results, points: impl Fn(&str, &Totals) -> Vec<(f64, f64)>) -> Vec<Series> {
-    let domains = Totals::by(&results.cells, |cell| &cell.configuration.domain);
-    let series = domains.into_iter().enumerate().map(|(position, (name, totals))| Series {
+/// A series for each domain, from its cells. Its colour is the same in every chart.
+fn by_domain(results: &Results, points: impl Fn(&[&Cell]) -> Vec<(f64, f64)>) -> Vec<Series> {
+    let mut domains: BTreeMap<&String, Vec<&Cell>> = BTreeMap::new();
+    for cell in results.cells.iter().filter(|cell| cell.outcome == Outcome::Ok) {
+        domains.entry(&cell.configuration.domain).or_default().push(cell);
+    }
+    let series = domains.into_iter().enumerate().map(|(position, (name, cells))| Series {
         name: name.clone(),
         // Steps of the golden angle keep neighbours apart.
-        colour: format!("hsl({} 65% {}%)", (210 + position * 137) % 360, 34 + position % 3 * 6),
-        points: points(name, &totals),
+        colour: format!("hsl({} 65% {}%)", (210 + position * 137) % 360, 30 + position % 3 * 5),
+        points: points(&cells),
     });
     series.collect()
 }
 
+fn by_program<'a>(cells: &'a [&'a Cell]) -> impl Iterator<Item = &'a [&'a Cell]> {
+    cells.chunk_by(|a, b| a.program == b.program)
+}
+
+fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let (count, sum) = values.fold((0.0, 0.0), |(count, sum), value| (count + 1.0, sum + value));
+    (count > 0.0).then(|| sum / count)
+}
+
+/// A cover runs some programs more often than others, so each program is averaged first.
 pub(super) fn precision_against_cost(results: &Results) -> Chart {
-    let point = |_: &str, totals: &Totals| {
-        Vec::from_iter(share(totals).map(|it| (milliseconds_a_cell(totals), it)))
+    let point = |cells: &[&Cell]| {
+        let programs: Vec<Totals> =
+            by_program(cells).map(|it| it.iter().copied().collect()).collect();
+        let cost = mean(programs.iter().map(milliseconds_a_cell));
+        Vec::from_iter(cost.zip(mean(programs.iter().filter_map(share))))
     };
     Chart {
         x: Axis { title: "processor time for a cell (ms)", scale: Scale::Logarithmic },
@@ -42,15 +59,13 @@ pub(super) fn precision_against_cost(results: &Results) -> Chart {
 
 /// Each domain's fully proved programs, quickest first, against the time that they add up to.
 pub(super) fn cactus(results: &Results) -> Chart {
-    let points = |domain: &str, _: &Totals| {
-        let mut quickest: BTreeMap<&str, f64> = BTreeMap::new();
-        for cell in results.cells.iter().filter(|cell| cell.configuration.domain == domain) {
-            if cell.outcome == Outcome::Ok && cell.proved.checks == cell.proved.of_checks.max(1) {
-                let seconds = quickest.entry(&cell.program).or_insert(f64::INFINITY);
-                *seconds = seconds.min(cell.cpu_seconds);
-            }
-        }
-        let mut times = Vec::from_iter(quickest.into_values());
+    let points = |cells: &[&Cell]| {
+        let quickest = by_program(cells).filter_map(|cells| {
+            let proving =
+                cells.iter().filter(|it| it.proved.assertions == it.proved.of_assertions.max(1));
+            proving.map(|cell| cell.cpu_seconds).reduce(f64::min)
+        });
+        let mut times = Vec::from_iter(quickest);
         times.sort_by(f64::total_cmp);
         let sums = times.into_iter().scan(0.0, |sum, seconds| {
             *sum += 1e3 * seconds;
@@ -59,7 +74,7 @@ pub(super) fn cactus(results: &Results) -> Chart {
         (1..).map(f64::from).zip(sums).collect()
     };
     Chart {
-        x: Axis { title: "programs proved", scale: Scale::Count },
+        x: Axis { title: "programs with every assertion proved", scale: Scale::Count },
         y: Axis { title: "total processor time (ms)", scale: Scale::Logarithmic },
         series: by_domain(results, points),
     }

@@ -93,7 +93,7 @@ fn matrix(results: &Results) -> String {
         Vec::from_iter(totals.keys().map(|it| (&it.context, &it.solver)).collect::<BTreeSet<_>>());
 
     let mut html =
-        "<h2>Configuration matrix</h2>\n<p>The percentage of checks proved; red marks a finding."
+        "<h2>Configuration matrix</h2>\n<p>The percentage of assertions proved; red marks a finding."
             .to_owned();
     if !results.plan.exhaustive {
         html += " In a cover each configuration has its own few programs; --exhaustive gives all the same.";
@@ -131,7 +131,7 @@ fn matrix_cell(configuration: &Configuration, totals: &Totals, has_finding: bool
         }
         None => String::new(),
     };
-    let share = percent(totals.proved.checks, totals.proved.of_checks);
+    let share = percent(totals.proved.assertions, totals.proved.of_assertions);
     format!(r#"<td title="{title}"{look}>{}</td>"#, share.trim_end_matches('%'))
 }
 

@@ -43,7 +43,7 @@ pub(super) fn headlines(history: &History) -> Vec<(&'static str, String)> {
         ("configurations", summary.configurations.to_string()),
         ("cells", summary.cells.to_string()),
         ("states checked", summary.states_checked.to_string()),
-        ("checks proved", percent(proved.checks, proved.of_checks)),
+        ("assertions proved", percent(proved.assertions, proved.of_assertions)),
     ];
     figures
         .extend((summary.gave_up > 0).then(|| ("states undecided", summary.gave_up.to_string())));
@@ -94,7 +94,7 @@ pub(super) fn milliseconds_a_cell(totals: &Totals) -> f64 {
 
 /// The recent runs, latest first.
 pub(super) fn trend(history: &History) -> Grid {
-    let header = ["started (UTC)", "commit", "cells", "findings", "checks proved", "ms a cell"];
+    let header = ["started (UTC)", "commit", "cells", "findings", "assertions proved", "ms a cell"];
     let latest = &history.latest_run().provenance;
     let rows = history.runs.iter().rev().take(RECENT_RUNS).map(|run| {
         vec![
@@ -102,7 +102,7 @@ pub(super) fn trend(history: &History) -> Grid {
             run.provenance.commit.clone().unwrap_or_default(),
             run.totals.cells.to_string(),
             run.findings.to_string(),
-            percent(run.totals.proved.checks, run.totals.proved.of_checks),
+            percent(run.totals.proved.assertions, run.totals.proved.of_assertions),
             match why_times_differ(&run.provenance, latest) {
                 None => format!("{:.2}", milliseconds_a_cell(&run.totals)),
                 Some(_) => "other profile or machine".to_owned(),

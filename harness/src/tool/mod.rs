@@ -84,11 +84,8 @@ impl Tool {
 
     /// The run as the C program has it, if it does, and if it violates the tool's property there.
     fn witness(&self, program: &Program, run: &Run) -> Option<Witness> {
-        Witness::of(program, run).filter(|witness| match witness.violation {
-            Some(Violation::ErrorCall) => self.property == Property::UnreachCall,
-            Some(_) => self.property == Property::ValidMemsafety,
-            None => false,
-        })
+        Witness::of(program, run)
+            .filter(|it| it.violation.map(Violation::property) == Some(self.property))
     }
 
     fn decides(&self, kind: CheckKind) -> bool {

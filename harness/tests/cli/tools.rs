@@ -22,6 +22,22 @@ fn the_unsound_mock_is_caught_on_generated_programs() {
 }
 
 #[test]
+fn a_finding_against_a_tool_is_reduced() {
+    let folder = Folder::new();
+    let program = "procedure main(x: int) i: int; { i := 0; while (i < 3) i := i + 1;
+        assert(i > 0); assume(x >= 0 && x < 4); assert(x != i); }";
+    folder.write("mock.toml", MOCK).write("a.pbj", program);
+    folder.run("suite a.pbj --tool mock.toml --out out.json").exits(1);
+    let finding = &folder.json("out.json")["cells"][0]["finding"];
+    let saved = finding["saved_as"].as_str().unwrap();
+    assert!(!folder.read(saved).contains("while"));
+    folder
+        .run(&format!("suite {saved} --tool mock.toml --no-reduce"))
+        .exits(1)
+        .prints("(verdicts)");
+}
+
+#[test]
 fn a_tool_is_blamed_only_for_runs_that_the_c_program_has() {
     let folder = Folder::new();
     folder.write("yes.toml", adapter("echo SAFE"));

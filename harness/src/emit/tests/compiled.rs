@@ -1,13 +1,14 @@
-//! Runs the compiled C.
+//! Runs the C, both compiled and read back.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::path::Path;
 use std::process::Command;
 
-use domains::lang::concrete::{Ending, RunOptions, run};
-use domains::lang::{Program, syntax};
+use domains::lang::concrete::{Choice, Ending, RunOptions, run};
+use domains::lang::{CheckKind, Program, syntax};
 
+use crate::c::{self, Property};
 use crate::emit::{Translation, Violation, Witness};
 
 /// What the runs of one program came to.
@@ -26,6 +27,7 @@ impl Comparison {
         let translation = Translation::new(&module, &program);
         let (folder, text) = (tempfile::tempdir().unwrap(), translation.text());
         compile(folder.path(), &text);
+        let readings = read_back(folder.path(), &text);
 
         let mut comparison = Comparison { endings: BTreeSet::new(), repeated: 0 };
         for seed in 0..runs {
@@ -49,6 +51,20 @@ impl Comparison {
                 "{source}\n{text}\n{inputs:?}: {:?}, but C: {ending} {report}",
                 run.ending
             );
+            for (property, reading) in &readings {
+                let script = inputs.iter().map(|&input| Choice::Integer(input.into())).collect();
+                let options = RunOptions { script, ..RunOptions::new(seed) };
+                let ending = domains::lang::concrete::run(reading, &options).ending;
+                let expected = violation.is_some_and(|it| it.property() == *property);
+                let failed = matches!(ending, Ending::Failed(check) if match property {
+                    Property::UnreachCall => reading[check].kind == CheckKind::Assert,
+                    Property::ValidMemsafety => true,
+                });
+                assert!(
+                    failed == expected && ending != Ending::CutShort,
+                    "{text}\n{inputs:?}: {violation:?}, but read back for {property}: {ending:?}"
+                );
+            }
             comparison.repeated += 1;
             comparison.endings.extend(match run.ending {
                 Ending::Failed(check) => Some(program[check].kind.name()),
@@ -67,6 +83,16 @@ impl Comparison {
         }
         comparison
     }
+}
+
+/// The C, as our own front end reads it for each property.
+fn read_back(folder: &Path, text: &str) -> [(Property, Program); 2] {
+    let path = folder.join("emitted.c");
+    fs::write(&path, text).unwrap();
+    [Property::UnreachCall, Property::ValidMemsafety].map(|property| {
+        let read = c::load(&path, Some(property)).unwrap_or_else(|error| panic!("{text}\n{error}"));
+        (property, Program::new(&read.module, None).unwrap())
+    })
 }
 
 fn compile(folder: &Path, text: &str) {

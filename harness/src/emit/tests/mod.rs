@@ -10,6 +10,9 @@ use super::{Violation, Witness, task_file, write_task};
 use crate::generate::{Family, RUNS, from_seed};
 use compiled::Comparison;
 
+/// How many programs of each family are compiled.
+const SEEDS: u64 = 3;
+
 /// Every way in which the program's runs end, once the compiled C has agreed with each.
 fn endings(source: &str, runs: u64) -> String {
     Vec::from_iter(Comparison::of(source, runs).endings).join(" ")
@@ -88,12 +91,12 @@ fn operators_and_terms_agree() {
 fn generated_programs_agree() {
     let (mut repeated, mut runs) = (0, 0);
     for family in Family::ALL {
-        for seed in 0..4 {
+        for seed in 0..SEEDS {
             repeated += Comparison::of(&from_seed(family, seed, 60).source, RUNS).repeated;
             runs += RUNS;
         }
     }
-    assert!(repeated * 3 >= runs, "C repeats only {repeated} of {runs} runs");
+    assert!(repeated * 2 >= runs, "C repeats only {repeated} of {runs} runs");
 }
 
 #[test]
