@@ -24,8 +24,8 @@ fn the_unsound_mock_is_caught_on_generated_programs() {
 #[test]
 fn a_finding_against_a_tool_is_reduced() {
     let folder = Folder::new();
-    let program = "procedure main(x: int) i: int; { i := 0; while (i < 3) i := i + 1;
-        assert(i > 0); assume(x >= 0 && x < 4); assert(x != i); }";
+    let program = "procedure main(x: int) i: int; { assume(x = 3); i := 0; while (i < 3) i := i + 1;
+        assert(i > 0); assert(x != i); }";
     folder.write("mock.toml", MOCK).write("a.pbj", program);
     folder.run("suite a.pbj --tool mock.toml --out out.json").exits(1);
     let finding = &folder.json("out.json")["cells"][0]["finding"];

@@ -1,4 +1,6 @@
-//! `compare`, `merge` and `report`.
+//! `compare`, `merge` and `report`, and the scripts around them.
+
+use std::process::Command;
 
 use serde_json::{Value, json};
 
@@ -205,4 +207,51 @@ fn outside_text_stays_text_in_every_format() {
         rows.flat_map(|row| Vec::from_iter(row.iter().map(str::to_owned))).collect();
     assert_eq!(fields.iter().filter(|field| field.contains(MARKUP)).count(), 5);
     assert!(fields.iter().all(|field| !field.starts_with('=')));
+}
+
+/// A script of this repository, run in the folder with the binary under test.
+fn script(folder: &Folder, name: &str) -> Command {
+    let mut command = Command::new(format!("{}/../scripts/{name}", env!("CARGO_MANIFEST_DIR")));
+    command.current_dir(folder.path("")).env("HARNESS", env!("CARGO_BIN_EXE_harness"));
+    command
+}
+
+#[test]
+fn a_night_is_compared_with_the_one_before() {
+    let folder = Folder::new();
+    folder.write("a.pbj", COUNTER);
+    let night = |flags: &str| {
+        let mut nightly = script(&folder, "nightly");
+        nightly.env("NIGHTLY_STATE", "state").env("NIGHTLY_TARGETS", "");
+        Ran::of(
+            nightly
+                .env("NIGHTLY_SUITE", format!("a.pbj --size 20 --no-reduce {SMALL} {flags}"))
+                .arg("1"),
+        )
+    };
+    night("").exits(0).prints("this is the first night").prints("ok       seed-");
+    night("--fuel 2").exits(1).prints("FINDING  compare").prints("FINDING  seed-");
+    assert!(folder.read("state/latest/compare.log").contains("ok -> diverged"));
+    assert!(folder.read("state/latest/report.html").contains("no fixpoint after 2 evaluations"));
+    night("--no-such-flag").exits(2).prints("BROKEN   suite");
+}
+
+#[test]
+fn a_local_cluster_gives_the_unsharded_results_where_parallel_is_installed() {
+    // The script would install it, which a test must not.
+    if Command::new("parallel").arg("--version").output().is_err() {
+        return;
+    }
+    let folder = Folder::new();
+    folder.write("two words/a.pbj", COUNTER).write("hosts", "# This machine, without ssh.\n2/:\n");
+    let suite = ["two words", "--generate=5", "--size=20", "--domain=zones", "--solver=wto"];
+    Ran::of(folder.command("suite --jobs 1 --out whole.json").args(suite)).exits(0);
+    let cluster = |flags: &[&str]| {
+        let own = ["--hosts", "hosts", "--shards", "3", "--out", "spread.json", "--"];
+        Ran::of(script(&folder, "cluster").args(own).args(flags))
+    };
+    cluster(&suite).exits(0);
+    let cells = |name| deterministic_cells(&folder.json(name));
+    assert_eq!(cells("whole.json"), cells("spread.json"));
+    cluster(&["--domain=zonez"]).exits(2).says("did you mean `zones`");
 }
