@@ -76,7 +76,9 @@ impl Cases {
     /// The positions of the cases whose histories cover this one, the closest first.
     fn candidates<'a>(&'a self, history: &'a History) -> impl Iterator<Item = usize> + 'a {
         let end = self.0.partition_point(|case| case.history <= *history);
-        (0..end).rev().filter(move |&position| self.0[position].history.covers(history))
+        // Only the empty history, which is the least, can cover one that it shares nothing with.
+        let related = (1..end).rev().take_while(|&it| self.0[it].history.shared(history) > 0);
+        related.chain(0..end.min(1)).filter(|&position| self.0[position].history.covers(history))
     }
 
     fn containing(&self, case: &Case) -> Option<usize> {

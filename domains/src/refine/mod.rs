@@ -1,6 +1,6 @@
 //! Wrappers that make any domain more precise, by keeping apart states that it would join.
 //!
-//! This is trace partitioning (Rival and Mauborgne, *The Trace Partitioning Abstract Domain*), with
+//! This is trace partitioning (the term is Rival and Mauborgne's), with
 //! the partitions chosen by a fixed [`Criterion`] and their number bounded. Loop peeling, loop
 //! unrolling and bounded disjunction are its instances. With `n` cases, an analysis costs up to `n`
 //! times as much for each evaluation, and needs more evaluations too.

@@ -6,15 +6,16 @@
 
 mod schedule;
 
+use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use domains::lang::concrete::Ending;
+use domains::lang::concrete::{Ending, Run};
 
 use crate::MakeRegistry;
 use crate::answers::Answers;
 use crate::error::Error;
 use crate::input::{Loaded, Source};
-use crate::refute::Search;
+use crate::refute::{Search, is_only_run, prolong};
 use crate::results::Outcome;
 use crate::runner::{Detail, Limits, Worker};
 use schedule::Step;
@@ -44,7 +45,8 @@ pub(crate) fn analyze(
     let (registry, whole) = (registry(), Duration::from_secs_f64(limits.timeout));
     let mut session = Session {
         worker: Worker::new(&registry),
-        search: Some(Search::new(&loaded.program, 0..u64::MAX)),
+        search: Search::new(&loaded.program, 0..u64::MAX),
+        only_run: None,
         answers: Answers::new(loaded),
         deadline: Instant::now() + whole,
         source,
@@ -64,6 +66,7 @@ pub(crate) fn analyze(
         }
     }
     session.refute(&LATE_RUNS);
+    session.prolong_only_run(if unfinished.is_empty() { 1.0 } else { LATE_RUNS.share });
     for (position, step) in unfinished.iter().enumerate() {
         // A second try is of use only with more time than the first had.
         let left = session.time_left();
@@ -77,8 +80,9 @@ pub(crate) fn analyze(
 
 struct Session<'a> {
     worker: Worker<'a>,
-    /// `None` once further runs can show nothing new.
-    search: Option<Search<'a>>,
+    search: Search<'a>,
+    /// The run of a program that makes no choices.
+    only_run: Option<Run>,
     answers: Answers,
     deadline: Instant,
     source: &'a Source,
@@ -108,24 +112,40 @@ impl Session<'_> {
         Ok(outcome)
     }
 
+    fn prolong_only_run(&mut self, share: f64) {
+        const STEPS_A_LOOK_AT_THE_CLOCK: u32 = 1 << 14;
+        let Some(run) = self.only_run.take().filter(|_| self.has_open_checks()) else { return };
+        let (until, mut steps) = (Instant::now() + self.time_left().mul_f64(share), 0);
+        let ended = prolong(&self.loaded.program, &run, |_| {
+            steps += 1;
+            match steps % STEPS_A_LOOK_AT_THE_CLOCK == 0 && Instant::now() >= until {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            }
+        });
+        if let Some((Ending::Failed(check), _)) = ended {
+            self.answers.add_failure(check, run.seed);
+        }
+    }
+
+    fn has_open_checks(&self) -> bool {
+        self.answers.open().next().is_some()
+    }
+
     fn refute(&mut self, effort: &Effort) {
         let until = Instant::now() + self.time_left().mul_f64(effort.share);
         let mut steps = 0;
         for _ in 0..effort.runs {
-            if steps > effort.steps
-                || Instant::now() >= until
-                || self.answers.open().next().is_none()
-            {
+            let is_spent = steps > effort.steps || Instant::now() >= until;
+            if is_spent || self.only_run.is_some() || !self.has_open_checks() {
                 break;
             }
-            let Some(run) = self.search.as_mut().and_then(Search::next) else { break };
+            let Some(run) = self.search.next() else { break };
             steps += run.states();
             if let Ending::Failed(check) = run.ending {
                 self.answers.add_failure(check, run.seed);
             }
-            if run.choices.is_empty() && !schedule::Need::Terms.is_met(&self.loaded.program, &[]) {
-                self.search = None;
-            }
+            self.only_run = is_only_run(&self.loaded.program, &run).then_some(run);
         }
     }
 }

@@ -29,7 +29,7 @@ pub(super) fn register(registry: &mut Registry) {
     let summary = "polyhedra+congruences, in up to 4 cases by the latest branches";
     registry.add_domain(partitioned::<Relational>("disjunctive", summary, vec![branches(4)]));
     let summary = "polyhedra+congruences, with the first, odd and even turns of a loop apart";
-    registry.add_domain(partitioned::<Relational>("peeled", summary, vec![turns(1, 2, 4)]));
+    registry.add_domain(partitioned::<Relational>("peeled", summary, vec![turns(1, 2, 9)]));
     let summary = "congruences, with the first 12 turns of a loop apart";
     registry.add_domain(partitioned::<Congruences>("unrolled", summary, vec![turns(12, 1, 16)]));
     registry.add_domain(tabulated("tabulated", 32));
@@ -38,8 +38,8 @@ pub(super) fn register(registry: &mut Registry) {
     for entry in [
         partitioned::<Relational>("disjunctive-wide", "", vec![branches(32)]),
         partitioned::<Relational>("peeled-deep", "", vec![turns(16, 2, 24)]),
-        partitioned::<Relational>("peeled-disjunctive", "", vec![branches(8), turns(2, 2, 8)]),
-        partitioned::<Congruences>("unrolled-deep", "", vec![turns(300, 1, 320)]),
+        partitioned::<Relational>("peeled-disjunctive", "", vec![branches(8), turns(1, 2, 18)]),
+        partitioned::<Congruences>("unrolled-deep", "", vec![turns(128, 1, 140)]),
         tabulated("tabulated-deep", 2_000),
     ] {
         registry.add_domain(DomainEntry { hidden: true, ..entry });

@@ -80,7 +80,7 @@ pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Erro
     answers.invariants.retain(|_| args.invariants);
     match args.json {
         true => print_json(&as_json(&answers, &loaded.program, args.invariants))?,
-        false => print(as_text(&answers, &loaded.program, &source.name))?,
+        false => print(as_text(&answers, &loaded.program, &loaded.file))?,
     }
     Ok(Status::found_if(verdict(&answers) != "safe"))
 }

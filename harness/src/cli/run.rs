@@ -1,13 +1,15 @@
 //! `harness run`
 
 use std::collections::BTreeMap;
+use std::ops::ControlFlow;
 
+use domains::lang::CheckKind;
 use domains::lang::concrete::Ending;
 use serde_json::json;
 
 use super::ProgramArgs;
 use crate::error::{Error, Status, print, print_json};
-use crate::refute::{LONGEST_RUN, Search};
+use crate::refute::{LONGEST_RUN, Search, prolong};
 use crate::results::FORMAT;
 use crate::table::percent;
 
@@ -24,7 +26,7 @@ pub(super) struct Args {
     /// The seed of the first run; the others follow
     #[arg(long, value_name = "S", default_value_t = 0, value_parser = clap::value_parser!(u64).range(..u64::MAX))]
     seed: u64,
-    /// How many runs to make
+    /// How many runs to make. A single run that makes no choices may take 100 million steps
     #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u64).range(1..))]
     runs: u64,
     /// The most steps in a run; each run that uses them all halves them for the next
@@ -36,8 +38,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Status, Error> {
-    let source = args.program.source();
-    let loaded = source.load()?;
+    let loaded = args.program.source().load()?;
     let program = &loaded.program;
     let mut search = Search::new(program, args.seed..args.seed.saturating_add(args.runs));
     search.steps = args.steps;
@@ -56,13 +57,24 @@ pub(super) fn run(args: Args) -> Result<Status, Error> {
                 last_state = state.to_string();
             }
         });
-        *match run.ending {
+        let mut ending = run.ending;
+        if args.runs == 1 && args.steps == LONGEST_RUN {
+            let prolonged = prolong(program, &run, |state| {
+                reached[state.node().index()] = true;
+                ControlFlow::Continue(())
+            });
+            if let Some((end, steps)) = prolonged {
+                (ending, last_state) = (end, format!("{steps} steps have passed"));
+            }
+        }
+        *match ending {
             Ending::Returned => &mut returned,
             Ending::CutShort => &mut cut_short,
             Ending::Failed(check) if loaded.is_relevant(program[check].kind) => {
                 failures.entry(check).or_insert((run.seed, last_state));
                 &mut failed
             }
+            Ending::Failed(check) if program[check].kind == CheckKind::Leak => &mut returned,
             Ending::Blocked | Ending::Failed(_) => &mut blocked,
         } += 1;
     }
@@ -85,7 +97,7 @@ pub(super) fn run(args: Args) -> Result<Status, Error> {
         for (check, seed, state) in found {
             print(format!(
                 "{}:{}: {} fails with seed {seed}\n  where {state}\n",
-                source.name, check.span, check.kind
+                loaded.file, check.span, check.kind
             ))?;
         }
         print(format!(

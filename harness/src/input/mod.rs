@@ -47,6 +47,8 @@ pub(crate) enum Origin {
 pub(crate) struct Loaded {
     pub module: syntax::Module,
     pub program: Rc<Program>,
+    /// The name of the file that positions refer to, which for a task is its C file.
+    pub file: String,
     /// The text that positions refer to.
     pub text: String,
     pub expectations: Expectations,
@@ -124,6 +126,10 @@ impl Source {
         }
         let shown = |source: PathBuf| match source == path {
             true => self.name.clone(),
+            false if matches!(self.origin, Origin::Builtin(_)) => {
+                let name = source.file_name().unwrap_or_default();
+                Path::new(&self.name).with_file_name(name).display().to_string()
+            }
             false => source.display().to_string(),
         };
         let task = c::load(path, self.property).map_err(|error| InputError {
@@ -156,7 +162,14 @@ impl Source {
         let program = Program::new(&module, self.entry.as_deref());
         let program = program.map_err(|e| InputError::at(shown, &text, e.span, &e.message))?;
         let expectations = Expectations::written_in(&text);
-        Ok(Loaded { module, program: Rc::new(program), text, expectations, relevant: None })
+        Ok(Loaded {
+            module,
+            program: Rc::new(program),
+            file: shown.to_owned(),
+            text,
+            expectations,
+            relevant: None,
+        })
     }
 }
 

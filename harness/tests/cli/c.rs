@@ -28,10 +28,19 @@ fn auto_proves_and_refutes_at_c_lines_with_a_seed_that_replays() {
     let folder = Folder::new();
     let answer = folder.write("phases.c", PHASES).run("analyze phases.c --json").exits(1).json();
     let checks = answer["checks"].as_array().unwrap().iter();
-    let checks: Vec<_> = checks.map(|it| format!("{}:{} {}", it["line"], it["column"], it["verdict"])).collect();
+    let checks: Vec<_> =
+        checks.map(|it| format!("{}:{} {}", it["line"], it["column"], it["verdict"])).collect();
     assert_eq!(checks, ["7:3 \"proved\"", "8:22 \"violated\""]);
     let replay = format!("run phases.c --seed {} --runs 1", answer["seed"]);
     folder.run(&replay).exits(1).prints("phases.c:8:22: assert fails");
+}
+
+#[test]
+fn a_program_without_choices_gets_one_long_run() {
+    let folder = Folder::new();
+    folder.write("long.c", "int main(void) { int i = 0; while (i < 1200000) i++; reach_error(); }");
+    folder.run("analyze long.c").exits(1).prints("violated (replay with `run --seed 0 --runs 1`)");
+    folder.run("run long.c --seed 0 --runs 1").exits(1).prints("assert fails");
 }
 
 #[test]
@@ -46,7 +55,10 @@ fn auto_stops_at_the_first_configuration_that_suffices() {
 fn the_property_decides_what_counts() {
     let folder = Folder::new();
     folder.write("leak.c", LEAK).run("analyze leak.c").exits(0).prints("safe");
-    folder.run("analyze leak.c --property valid-memsafety").exits(1).prints("leak.c:4:1: leak violated");
+    folder
+        .run("analyze leak.c --property valid-memsafety")
+        .exits(1)
+        .prints("leak.c:4:1: leak violated");
 }
 
 #[test]
@@ -64,7 +76,7 @@ fn the_data_model_reaches_types_and_system_headers() {
     let text = "#include <stdint.h>\n#include <limits.h>
         int main(void) { assert(sizeof(int64_t) == 8 && LONG_MAX == INT_MAX && sizeof(long) == 4); }";
     folder.write("sizes.c", text).write("sizes.yml", task("sizes.c", "unreach-call", true));
-    folder.run("analyze sizes.yml").exits(0);
+    folder.run("analyze sizes.yml").exits(0).prints("sizes.c:3:");
     folder.run("analyze sizes.c").exits(1).prints("violated");
 }
 
@@ -87,4 +99,15 @@ fn suite_scores_tasks_against_their_verdicts() {
     folder.write("tasks/unsupported.yml", task("../real.c", "unreach-call", true));
     let ran = folder.run("suite tasks --domain intervals --jobs 1 --out results.json");
     assert_ne!(ran.prints("1 proved, 1 refuted, 0 unknown, 1 unsupported, 1 wrong").status, 0);
+}
+
+#[test]
+fn the_oracles_accept_the_domains_that_only_auto_lists() {
+    let domains = "disjunctive-wide,peeled-deep,peeled-disjunctive,unrolled-deep,tabulated-deep";
+    let programs = "--no-builtin --generate 6 --size 16 --family numeric,recursive";
+    let suite = format!("suite {programs} --domain {domains} --solver tsmp --context bounded:3");
+    Folder::new()
+        .run(&format!("{suite} --jobs 1 --out results.json"))
+        .exits(0)
+        .prints(" 0 findings");
 }

@@ -1,4 +1,5 @@
 // `link` points first to a variable, and then to fields.
+// safe-by: shape
 #include "list.h"
 
 static void remove_negative(struct node **link) {

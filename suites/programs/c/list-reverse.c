@@ -1,3 +1,4 @@
+// safe-by: shape
 #include "list.h"
 
 int main(void) {

@@ -1,4 +1,5 @@
 // An exit while the list is still held is no leak.
+// safe-by: shape
 #include "list.h"
 
 int main(void) {

@@ -55,9 +55,14 @@ impl<'a> Checker<'a> {
             }
             _ => {}
         }
-        let arguments = self.operands(&call.arguments)?;
+        let mut arguments = self.operands(&call.arguments)?;
         let callee = self.instance(name, span)?;
         let parameters = self.unit[callee].parameters.clone();
+        // Nothing can read the further arguments of a variadic function, for `va_arg` is refused.
+        let further = match is_variadic(&self.definitions[name].syntax.node) {
+            true => arguments.split_off(parameters.len().min(arguments.len())),
+            false => Vec::new(),
+        };
         if arguments.len() != parameters.len() {
             let (wanted, given) = (parameters.len(), arguments.len());
             let message = format!("`{name}` takes {wanted} arguments, not {given}");
@@ -78,7 +83,7 @@ impl<'a> Checker<'a> {
         }
         let call =
             Expr::new(ExprKind::Call(callee, converted), self.unit[callee].result.clone(), span);
-        self.require_supported(&call).map(|()| call)
+        self.require_supported(&call).map(|()| call.after(further))
     }
 
     /// When only memory matters, an error function that does nothing lets the run go on.
@@ -139,7 +144,7 @@ impl<'a> Checker<'a> {
             body: Vec::new(),
         });
         self.body.function = Some(function);
-        for (name, specifiers, declarator) in parameters(&syntax.node, at)? {
+        for (name, specifiers, declarator) in parameters(&syntax.node) {
             let specified = self.specified_type(&Specifiers::of_declaration(specifiers))?;
             let ty = match self.declared_type(&specified, declarator)? {
                 Type::Void => continue,
@@ -174,14 +179,16 @@ impl<'a> Checker<'a> {
     }
 }
 
-fn parameters(function: &ast::FunctionDefinition, called_at: Span) -> Checked<Vec<Parameter<'_>>> {
+fn is_variadic(function: &ast::FunctionDefinition) -> bool {
+    let last = derivations(&function.declarator.node).pop().map(|last| &last.node);
+    matches!(last, Some(DerivedDeclarator::Function(it)) if it.node.ellipsis == ast::Ellipsis::Some)
+}
+
+fn parameters(function: &ast::FunctionDefinition) -> Vec<Parameter<'_>> {
     fn name(declarator: Option<&Node<ast::Declarator>>) -> &str {
         declarator.and_then(|it| declared_name(&it.node)).map_or("", |it| &it.node.name)
     }
-    Ok(match derivations(&function.declarator.node).pop().map(|last| &last.node) {
-        Some(DerivedDeclarator::Function(list)) if list.node.ellipsis == ast::Ellipsis::Some => {
-            return Err(Refusal::unsupported(called_at, "variadic functions"));
-        }
+    match derivations(&function.declarator.node).pop().map(|last| &last.node) {
         Some(DerivedDeclarator::Function(list)) => {
             let all = list.node.parameters.iter().map(|parameter| &parameter.node);
             let all = all.map(|it| (&it.specifiers[..], it.declarator.as_ref()));
@@ -197,5 +204,5 @@ fn parameters(function: &ast::FunctionDefinition, called_at: Span) -> Checked<Ve
             names.map(find).collect()
         }
         _ => Vec::new(),
-    })
+    }
 }

@@ -107,6 +107,7 @@ impl<'a> Checker<'a> {
             _ => return Err(Refusal::invalid(span, format!("`{name}` is a type"))),
         };
         let variable = variable.ok_or_else(|| Refusal::unsupported(span, FUNCTION_POINTERS))?;
+        self.mentioned.insert(variable);
         Ok(self.variable(variable, span))
     }
 

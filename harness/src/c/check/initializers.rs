@@ -74,7 +74,14 @@ impl<'a> Checker<'a> {
         }
         self.require_complete(&self.unit[variable].ty, span)?;
         let is_whole = !set.has_designators && set.scalars == self.scalars(&self.unit[variable].ty);
-        let fill = (!is_whole).then_some(Fill::Zero);
+        let may_read_itself = self.mentioned.contains(&variable);
+        let fill = match is_whole {
+            true if self.unit[variable].owner.is_some() => {
+                may_read_itself.then_some(Fill::Indeterminate)
+            }
+            true => None,
+            false => Some(Fill::Zero),
+        };
         out.push(Statement { kind: StatementKind::Declare(variable, fill), span });
         out.extend(set.statements);
         Ok(())

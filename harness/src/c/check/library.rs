@@ -80,6 +80,9 @@ impl<'a> Checker<'a> {
             ("memset", [target, byte, size]) => self.memset(target, byte, size, span)?,
             ("printf" | "puts" | "putchar", _) => self.print(arguments, span)?,
             ("fprintf" | "fputs" | "fflush", _) => self.print(arguments, span)?,
+            ("va_start" | "va_end", _) => {
+                return Err(Refusal::unsupported(span, "variadic functions"));
+            }
             ("rand", []) => {
                 let drawn = Expr::new(ExprKind::Arbitrary, Type::Int(IntType::unsigned(31)), span);
                 resized(drawn, IntType::INT)

@@ -47,6 +47,7 @@ pub(super) fn check(
         statics: FxHashMap::default(),
         first_values: FxHashMap::default(),
         written: FxHashSet::default(),
+        mentioned: FxHashSet::default(),
         depth: 0,
     };
     for declaration in &file.0 {
@@ -78,6 +79,8 @@ struct Checker<'a> {
     /// Variables that start with a known value, which they keep unless they are `written`.
     first_values: FxHashMap<VariableId, Int>,
     written: FxHashSet<VariableId>,
+    /// The variables that an expression has named so far.
+    mentioned: FxHashSet<VariableId>,
     depth: usize,
 }
 

@@ -115,7 +115,7 @@ pub fn between(low: Int, value: &Expr, high: Int) -> Expr {
 }
 
 /// Whether a subexpression passes `test`.
-pub fn contains(expr: &Expr, test: &impl Fn(&ExprKind) -> bool) -> bool {
+pub fn contains<'a>(expr: &'a Expr, test: &mut impl FnMut(&'a ExprKind) -> bool) -> bool {
     test(&expr.kind)
         || match &expr.kind {
             ExprKind::Read(Place { keys: all, .. }) | ExprKind::Apply(_, all) => {
@@ -128,7 +128,26 @@ pub fn contains(expr: &Expr, test: &impl Fn(&ExprKind) -> bool) -> bool {
 }
 
 pub fn reads_a_map(expr: &Expr) -> bool {
-    contains(expr, &|kind| matches!(kind, ExprKind::Read(place) if !place.keys.is_empty()))
+    contains(expr, &mut |kind| matches!(kind, ExprKind::Read(place) if !place.keys.is_empty()))
+}
+
+/// The expressions of a statement, without those of the statements in it.
+pub fn operands(kind: &StatementKind) -> Vec<&Expr> {
+    match kind {
+        StatementKind::Assign(place, value) | StatementKind::Havoc(place, Some(value)) => {
+            place.keys.iter().chain([value]).collect()
+        }
+        StatementKind::New(Place { keys: all, .. }, _) | StatementKind::Call(_, all) => {
+            all.iter().collect()
+        }
+        StatementKind::Delete(value)
+        | StatementKind::Return(Some(value))
+        | StatementKind::Assume(value)
+        | StatementKind::Assert(value)
+        | StatementKind::If(value, ..)
+        | StatementKind::While(value, _) => vec![value],
+        _ => Vec::new(),
+    }
 }
 
 /// Visits statements, and all that are nested in them.

@@ -4,38 +4,51 @@
 //! error happens. So lowering writes an arbitrary value to every new object, each write in a block of
 //! its own. Most are overwritten before they are read, and would only cost time and choices.
 
-use domains::lang::syntax::{Expr, ExprKind, Module, Place, Statement, StatementKind};
+use domains::lang::syntax::{Expr, ExprKind, Module, Place, Procedure, Statement, StatementKind};
 use domains::lang::{self, Condition, Program};
 use rustc_hash::FxHashSet;
 
-use super::build::{contains, variable};
+use super::build::{contains, operands, variable, walk};
 
 /// How far ahead the write that hides an indeterminate field is looked for.
 const LOOKAHEAD: usize = 64;
 
 /// Removes the blocks, and with them the writes that are not needed.
 pub fn resolve(module: &mut Module) -> Result<(), lang::Error> {
-    let mut bare = module.clone();
-    bare.procedures.iter_mut().for_each(|it| filter(&mut it.body, &|_, _| false));
-    let program = Program::new(&bare, None)?;
-    let mut read_too_early = FxHashSet::default();
-    for (_, node) in program.nodes() {
-        for obligation in &node.obligations {
-            if let Condition::Defined(lang::Expr::Variable(read)) = obligation.condition {
-                read_too_early.insert((&program[node.procedure].name, &program[read].name));
-            }
-        }
-    }
+    let read_too_early = read_too_early(module)?;
     let globals: FxHashSet<_> = module.globals.iter().map(|it| &it.name.text).collect();
     for procedure in &mut module.procedures {
         filter(&mut procedure.body, &|Place { name, keys }, rest| match keys.as_slice() {
             [] if globals.contains(&name.text) => true,
-            [] => read_too_early.contains(&(&procedure.name.text, &name.text)),
+            [] => read_too_early.contains(&(procedure.name.text.clone(), name.text.clone())),
             [key] => !variable(key).is_some_and(|object| is_overwritten(&name.text, object, rest)),
             _ => true,
         });
+        drop_unused_locals(procedure);
     }
     Ok(())
+}
+
+/// The variables that could be read undefined if there were no blocks, with their procedures.
+fn read_too_early(module: &Module) -> Result<FxHashSet<(String, String)>, lang::Error> {
+    let (mut found, mut has_blocks) = (FxHashSet::default(), false);
+    for procedure in &module.procedures {
+        walk(&procedure.body, &mut |it| has_blocks |= matches!(it.kind, StatementKind::Block(_)));
+    }
+    if !has_blocks {
+        return Ok(found);
+    }
+    let mut bare = module.clone();
+    bare.procedures.iter_mut().for_each(|it| filter(&mut it.body, &|_, _| false));
+    let program = Program::new(&bare, None)?;
+    for (_, node) in program.nodes() {
+        for obligation in &node.obligations {
+            if let Condition::Defined(lang::Expr::Variable(read)) = obligation.condition {
+                found.insert((program[node.procedure].name.clone(), program[read].name.clone()));
+            }
+        }
+    }
+    Ok(found)
 }
 
 fn written(statement: &Statement) -> Option<&Place> {
@@ -46,6 +59,23 @@ fn written(statement: &Statement) -> Option<&Place> {
         StatementKind::Block(inner) => written(inner.last()?),
         _ => None,
     }
+}
+
+/// A dropped block may have had temporaries of its own.
+fn drop_unused_locals(procedure: &mut Procedure) {
+    let mut used = FxHashSet::default();
+    walk(&procedure.body, &mut |statement| {
+        used.extend(written(statement).map(|place| place.name.text.as_str()));
+        for operand in operands(&statement.kind) {
+            contains(operand, &mut |kind| {
+                if let ExprKind::Read(place) = kind {
+                    used.insert(&place.name.text);
+                }
+                false
+            });
+        }
+    });
+    procedure.locals.retain(|local| used.contains(local.name.text.as_str()));
 }
 
 /// Keeps the blocks that are `needed`, given their place and the statements after them.
@@ -78,7 +108,7 @@ fn is_overwritten(field: &str, object: &str, rest: &[Statement]) -> bool {
     let (mut aliases, mut assigned) = (vec![object], vec![object]);
     for statement in rest.iter().take(LOOKAHEAD) {
         let may_read = |expr: &Expr| {
-            contains(expr, &|kind| match kind {
+            contains(expr, &mut |kind| match kind {
                 ExprKind::Read(place) if place.name.text == field => {
                     variable(&place.keys[0]).is_none_or(|key| assigned.contains(&key))
                 }

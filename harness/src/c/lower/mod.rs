@@ -151,7 +151,8 @@ impl<'a> Lowering<'a> {
         span: Span,
         end: Span,
     ) {
-        let Body { locals, code, .. } = std::mem::take(&mut self.body);
+        let Body { mut locals, code, .. } = std::mem::take(&mut self.body);
+        locals.sort_by_key(|local| (local.keys.len(), local.ty.text.clone()));
         self.module.procedures.push(Procedure {
             name: Name { text: name.to_owned(), span },
             parameters,

@@ -48,12 +48,9 @@ impl Lowering<'_> {
         if declared.constant.is_some() {
             return;
         }
-        // An initializer may read its own variable, and may exit before the variable is whole.
-        let is_plain = declared.ty.is_scalar() && declared.owner.is_some();
-        let meanwhile = match is_plain {
-            true => Some(Fill::Indeterminate),
-            false => self.exits.is_some().then_some(Fill::Zero),
-        };
+        // An initializer may exit before its variable is whole.
+        let is_plain = declared.ty.is_scalar();
+        let meanwhile = (!is_plain && self.exits.is_some()).then_some(Fill::Zero);
         match fill.is_none() && is_plain {
             true => self.body.initializing = Some(variable),
             false => drop(self.body.declared.insert(variable)),

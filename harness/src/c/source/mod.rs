@@ -32,7 +32,9 @@ pub(super) fn parse<T>(
     // Verdicts point into the file that the user gave, and not into those that it was made from.
     let written = text::without_line_markers(written);
     let code = text::without_comments(&written)?;
-    let expanded = match has_extension(path, "i") && !text::has_directives(&code) {
+    // Starting the preprocessor takes longer than all the rest, and many benchmarks need none.
+    let is_final = has_extension(path, "i") || !text::has_builtin_macros(&code);
+    let expanded = match is_final && !text::has_directives(&code) {
         true => code.clone(),
         false => preprocess::expand(path, &written, model)?,
     };

@@ -36,7 +36,7 @@ fn run(path: &Path, text: &str, model: DataModel) -> io::Result<Outcome> {
     fs::write(&input, text)?;
     let mut command = Command::new("cc");
     command.args(["-E", "-w", "-std=gnu11", "-x", "c"]).env("LC_ALL", "C");
-    if model == DataModel::Ilp32 && text.contains('#') {
+    if model == DataModel::Ilp32 {
         use_32_bit_headers(&mut command, scratch.path())?;
     }
     // Text on standard input finds its quoted includes in the working directory.

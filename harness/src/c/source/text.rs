@@ -14,6 +14,14 @@ pub(super) fn has_directives(code: &str) -> bool {
     code.lines().filter_map(directive).any(|name| !matches!(name, "" | "pragma" | "ident"))
 }
 
+/// Whether code without directives has a line to be joined, or a macro such as `__LINE__`.
+pub(super) fn has_builtin_macros(code: &str) -> bool {
+    let is_macro = |word: &str| {
+        word == "_Pragma" || word.starts_with("__") && !word.contains(char::is_lowercase)
+    };
+    code.contains("\\\n") || tokens(code).any(|(_, word)| is_macro(word))
+}
+
 /// Also ends every line with a plain line feed.
 pub(super) fn without_line_markers(text: &str) -> String {
     let is_marker = |name: &str| name == "line" || name.starts_with(|c: char| c.is_ascii_digit());

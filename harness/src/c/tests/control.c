@@ -15,6 +15,7 @@ static int odd(unsigned n);
 static int even(unsigned n) { return n == 0 ? 1 : odd(n - 1); }
 static int odd(unsigned n) { if (n == 0) return 0; else return even(n - 1); }
 static int old_style(a, b) int a; short b; { return a - b; }
+static int first(int x, ...) { return x; }
 static int no_result(int x) { if (x) return 4; }
 
 static int classify(int x) {
@@ -69,6 +70,7 @@ again:
 
   observe(ticket()); observe(ticket()); observe(unset);
   observe(even(9)); observe(halve(-1)); observe(old_style(1, 70000)); no_result(0);
+  observe(first(3, bump(1), "more")); observe(calls);
   colour c = BLUE; enum sign s = MINUS;
   observe(c); observe(c - 7 > 0); observe(s < 0); observe(BLUE - 7);
   bool flag = 256; flag--; observe(flag); flag--; observe(flag);

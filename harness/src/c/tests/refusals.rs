@@ -24,7 +24,7 @@ fn what_is_outside_the_subset_is_named_with_its_line() {
         ("", "int *p = (int *) 4096;", "a pointer and an integer"),
         ("int x; void *v = &x;", "char *c = v;", "pointers to different types"),
         ("struct s { int b : 3; } v;", "v.b = 1;", "bit-fields"),
-        ("int f(int n, ...) { return n; }", "f(1, 2);", "variadic"),
+        ("", "__builtin_va_list all; __builtin_va_arg(all, int);", "variadic"),
         ("unsigned __int128 wide;", "wide = 1;", "128-bit"),
         ("int g(int);", "g(1);", "`g`, which has arguments and no definition"),
         ("", "__asm__(\"nop\");", "assembly"),
