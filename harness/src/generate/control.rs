@@ -71,6 +71,10 @@ fn claim(w: &mut Writer, scope: &Scope) {
 fn branch(w: &mut Writer, scope: &Scope) {
     let (test, lines) = (condition(w, scope), share(w, scope, 3).min(8));
     w.braces(format!("if ({test})"), |w| block(w, scope, lines));
+    if scope.room >= 7 && w.dice.chance(40) {
+        let test = condition(w, scope);
+        w.braces(format!("else if ({test})"), |w| step(w, scope));
+    }
     if w.dice.chance(50) {
         w.braces("else", |w| block(w, scope, lines));
     }

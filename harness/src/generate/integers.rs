@@ -8,11 +8,17 @@ use super::writer::{Writer, emit};
 /// A small number or, in a wide grammar, sometimes one beside the limit of a machine word.
 pub(super) fn constant(w: &mut Writer, scope: &Scope) -> i128 {
     if scope.grammar.wide && w.dice.chance(30) {
-        let limit = w.dice.pick(&[1 << 31, 1 << 63, 1 << 31, 1 << 63, 1 << 32, 1 << 62, 1 << 64]);
-        return w.dice.pick(&[limit, limit, -limit]) + w.dice.between(-4..=1);
+        return word_limit(w);
     }
     let (least, most) = w.dice.pick(&[(0, 0), (0, 3), (0, 10), (-8, 8), (-20, 100)]);
     w.dice.between(least..=most)
+}
+
+/// A number beside the limit of a machine word.
+pub(super) fn word_limit(w: &mut Writer) -> i128 {
+    let limit =
+        w.dice.pick(&[1 << 31, 1 << 63, 1 << 31, 1 << 63, 1 << 32, 1 << 63, 1 << 62, 1 << 64]);
+    w.dice.pick(&[limit, limit, -limit]) + w.dice.between(-4..=1)
 }
 
 /// `left + offset`, as a person would write it.

@@ -14,17 +14,23 @@ use super::{numeric, recursive};
 
 pub(super) fn grammar(w: &mut Writer, lines: usize) -> Grammar {
     let fields = Fields::declare(w);
-    let aliens = w.dice.chance(25).then(|| Aliens::declare(w));
+    let aliens = w.dice.chance(35).then(|| Aliens::declare(w));
     let lists = (lines >= 80 && w.dice.chance(20)).then(|| Layout::declare(w));
     let global = lines > 100 || w.dice.chance(60);
     let motifs = Box::new(move |w: &mut Writer, scope: &Scope, storage| {
         let mut motifs: Vec<Rc<dyn Motif>> = Vec::new();
         let is_global = storage == Storage::Global;
-        if if is_global { global } else { scope.globals.is_empty() } {
+        if is_global == global {
             motifs.push(Rc::new(Graph::new(w, &fields, storage)));
+        }
+        if is_global && scope.room >= 30 && w.dice.chance(50) {
+            motifs.push(Rc::new(numeric::Register::new(w, scope)));
         }
         if is_global && !global || scope.room < 20 || w.dice.chance(25) {
             return motifs;
+        }
+        if !is_global && w.dice.chance(25) {
+            motifs.push(Rc::new(numeric::Arithmetic));
         }
         motifs.push(match (w.dice.below(4), &aliens, &lists) {
             (0 | 1, _, Some(lists)) if scope.room >= 40 => lists.list(w, storage),
@@ -205,7 +211,7 @@ impl Motif for Graph {
             (2, Graph::write_value),
             (3, Graph::write_twice),
             (1, Graph::use_temporary),
-            (1, Graph::use_side_table),
+            (2, Graph::use_side_table),
             (usize::from(scope.may_repeat()), Graph::walk),
             (if scope.room >= 12 { 3 } else { 0 }, Graph::chase),
         ]);

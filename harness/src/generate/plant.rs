@@ -14,15 +14,14 @@ pub(super) fn plant(draft: &Draft, dice: &mut Dice) -> Generated {
     let correct = Trial::new(draft, &[]);
     let least_coverage = (correct.coverage() - 0.04).min(0.88);
     let mut planter = Planter { draft, edits: Vec::new(), least_coverage, accepted: correct };
-    let planted_fault = dice.chance(25).then(|| planter.fault(dice)).flatten();
+    let planted_fault = dice.chance(35).then(|| planter.fault(dice)).flatten();
     let wanted = dice.pick(&[0, 0, 1, 1, 1, 2]);
     let near_misses = planter.near_misses(dice, wanted);
 
     let source = planter.accepted.module.to_string();
     let source = match planted_fault {
-        Some(CheckKind::Leak) if !source.trim_end().ends_with("fails") => {
-            format!("{} {FAILS}", source.trim_end())
-        }
+        // The tree has no place for a comment on a closing brace.
+        Some(CheckKind::Leak) => format!("{} {FAILS}", source.trim_end()),
         _ => source,
     };
     Generated {
@@ -52,6 +51,12 @@ impl Planter<'_> {
             }
         }
         dice.shuffle(&mut sites);
+        // Some kinds have far more places than others, so a kind is drawn first.
+        let mut kinds: Vec<CheckKind> = sites.iter().map(|(_, kind, _)| *kind).collect();
+        kinds.sort();
+        kinds.dedup();
+        let preferred = dice.pick_any(&kinds)?;
+        sites.sort_by_key(|(_, kind, _)| *kind != preferred);
         let planted = sites.into_iter().take(TRIES).find(|&(position, kind, faulty)| {
             let mut edits = vec![(position, faulty.clone())];
             if kind == CheckKind::Leak {

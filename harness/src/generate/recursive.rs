@@ -20,6 +20,9 @@ fn motifs(w: &mut Writer, scope: &Scope, storage: Storage) -> Vec<Rc<dyn Motif>>
     if scope.room >= 30 && w.dice.chance(if storage == Storage::Global { 85 } else { 40 }) {
         motifs.push(numeric::motif(w, scope, storage));
     }
+    if storage == Storage::Global && scope.room >= 30 && w.dice.chance(35) {
+        motifs.push(Rc::new(numeric::Register::new(w, scope)));
+    }
     if storage == Storage::Local && (scope.room >= 20 || scope.globals.is_empty()) {
         motifs.push(function(w, scope));
         if scope.room >= 60 {
@@ -38,7 +41,7 @@ pub(super) fn function(w: &mut Writer, scope: &Scope) -> Rc<dyn Motif> {
         (2, unbounded_growth),
         (1, branching),
         (1, nested),
-        (1, rotation),
+        (2, rotation),
         (2, restored_global),
         (1, halving),
     ]);
@@ -86,7 +89,7 @@ fn ring(
     stems: &[&str],
     mut body: impl FnMut(&mut Writer, &str),
 ) -> Vec<String> {
-    let length = 1 + w.dice.below(1 + (scope.room / 7).min(2));
+    let length = if w.dice.chance(55) { 1 + w.dice.below(1 + (scope.room / 5).min(2)) } else { 1 };
     let names: Vec<String> = (0..length).map(|_| w.global_name(stems)).collect();
     for (index, name) in names.iter().enumerate() {
         w.procedure(name, Some("int"), |w| body(w, &names[(index + 1) % length]));

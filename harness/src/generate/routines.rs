@@ -111,6 +111,8 @@ fn recursion(w: &mut Writer, scope: &Scope) {
     let names: Vec<String> =
         (0..length).map(|_| w.global_name(&["visit", "descend", "explore", "unwind"])).collect();
     let (counts, lines) = (scope.grammar.counts, share(w, scope, 4 * length));
+    // Whether a second parameter gets the caller's value of the first.
+    let trails = counts && w.dice.chance(70);
     for (index, name) in names.iter().enumerate() {
         let next = &names[(index + 1) % length];
         w.procedure(name, None, |w| {
@@ -123,6 +125,12 @@ fn recursion(w: &mut Writer, scope: &Scope) {
                     1 => (format!("{depth} < 6 && *"), format!("{depth} + 2")),
                     _ => (test, format!("{depth} + 1")),
                 };
+                if trails {
+                    let above = w.parameter(&["above", "parent"], "int");
+                    emit!(w, "assert({above} != {depth});");
+                    argument += &format!(", {depth}");
+                    inner.inputs.push(above);
+                }
                 inner.inputs.push(depth);
             }
             w.braces(format!("if ({test})"), |w| {
@@ -142,5 +150,5 @@ fn recursion(w: &mut Writer, scope: &Scope) {
         true => w.dice.between(2..=4).to_string(),
         false => String::new(),
     };
-    emit!(w, "{}({argument});", names[0]);
+    emit!(w, "{}({argument}{});", names[0], if trails { ", 0" } else { "" });
 }

@@ -56,7 +56,7 @@ type Addition = fn(&mut Design) -> bool;
 
 /// The parts, each with about the lines that it takes.
 const PARTS: [(usize, Addition); 11] = [
-    (38, |it| it.table.is_none() && it.table.replace(Placement::Direct).is_none()),
+    (55, |it| it.table.is_none() && it.table.replace(Placement::Direct).is_none()),
     (48, |it| it.sessions.is_none() && it.sessions.replace(Handle::Entry).is_none()),
     (28, |it| set(&mut it.evicts, true)),
     (20, |it| set(&mut it.spare, it.evicts)),
@@ -82,10 +82,10 @@ fn set(part: &mut bool, possible: bool) -> bool {
 impl Design {
     /// Adds parts at random until they fill `lines`. Even the smallest cache has one part.
     pub fn draw(w: &mut Writer, lines: usize) -> Self {
-        let active = !w.dice.chance(25);
+        let active = lines < 70 || !w.dice.chance(30);
         let table = (!active).then_some(Placement::Direct);
         let mut design = Design { active, table, ..Design::default() };
-        let (mut used, mut parts) = (if active { 42 } else { 60 }, 0);
+        let (mut used, mut parts) = (if active { 48 } else { 78 }, 0);
         for _ in 0..2 * PARTS.len() {
             // The first four are what the family is about.
             let choices = if w.dice.chance(55) || parts == 0 { 4 } else { PARTS.len() };

@@ -7,13 +7,13 @@ use crate::generate::integers::{constant, expression, havoc, havoc_between, oper
 use crate::generate::motif::{Motif, Scope};
 use crate::generate::writer::{Writer, emit};
 
-pub(super) struct Arithmetic;
+pub(in crate::generate) struct Arithmetic;
 
 impl Motif for Arithmetic {
     fn step(&self, w: &mut Writer, scope: &Scope) {
         let result = w.local(&["result", "value", "outcome", "answer"], "int");
         let computation = w.dice.weighted::<fn(&mut Writer, &Scope, &str)>(&[
-            (3, on_ranges),
+            (5, on_ranges),
             (2, remainder),
             (1, guarded_division),
             (1, extremum),
@@ -36,31 +36,36 @@ fn arbitrary(w: &mut Writer, scope: &Scope) -> String {
     name
 }
 
-/// One operation on two ranges, with the exact bounds of its result.
+/// Operations on two ranges, each with the exact bounds of its result.
 fn on_ranges(w: &mut Writer, scope: &Scope, result: &str) {
     use domains::lang::Arithmetic::{Add, Divide, Multiply, Remainder, Subtract};
-    let operation = w.dice.pick(&[Add, Subtract, Multiply, Multiply, Divide, Divide, Remainder]);
-    let left = constant(w, scope) - 2;
-    let right = match operation.divides() {
-        true => w.dice.pick(&[1, 2, 3, -4, -7]),
-        false => constant(w, scope),
+    let left = constant(w, scope) - w.dice.between(0..=5);
+    let right = match w.dice.chance(20) {
+        true => constant(w, scope),
+        false => w.dice.pick(&[2, 3, 5, -4, -7]),
     };
-    let ranges = [left..=left + w.dice.between(0..=6), right..=right + w.dice.between(0..=3)];
+    let ranges = [left..=left + w.dice.between(0..=8), right..=right + w.dice.pick(&[0, 0, 1, 3])];
     let [a, b] = ranges.clone().map(|range| {
-        let name = w.local(&["x", "y", "z"], "int");
-        match range.into_inner() {
-            (least, most) if least == most => emit!(w, "{name} := {least};"),
-            (least, most) => havoc_between(w, &name, least, most),
+        let (least, most) = range.into_inner();
+        if least == most && w.dice.chance(70) {
+            return least.to_string();
         }
+        let name = w.local(&["x", "y", "z"], "int");
+        havoc_between(w, &name, least, most);
         name
     });
-    let pairs = ranges[0].clone().flat_map(|a| ranges[1].clone().map(move |b| (a, b)));
-    let mut values: Vec<_> =
-        pairs.filter_map(|(a, b)| operation.apply(&a.into(), &b.into())).collect();
-    values.sort();
-    let (least, most) = (&values[0], &values[values.len() - 1]);
-    emit!(w, "{result} := {a} {operation} {b};");
-    emit!(w, "assert({result} >= {least} && {result} <= {most});");
+    let mut operations = vec![w.dice.pick(&[Add, Subtract]), Multiply, Divide, Remainder];
+    operations.retain(|operation| !operation.divides() || !ranges[1].contains(&0));
+    w.dice.shuffle(&mut operations);
+    for operation in operations.into_iter().take(1 + w.dice.below(4)) {
+        let pairs = ranges[0].clone().flat_map(|a| ranges[1].clone().map(move |b| (a, b)));
+        let mut values: Vec<_> =
+            pairs.filter_map(|(a, b)| operation.apply(&a.into(), &b.into())).collect();
+        values.sort();
+        let (least, most) = (&values[0], &values[values.len() - 1]);
+        emit!(w, "{result} := {a} {operation} {b};");
+        emit!(w, "assert({result} >= {least} && {result} <= {most});");
+    }
 }
 
 fn remainder(w: &mut Writer, scope: &Scope, result: &str) {

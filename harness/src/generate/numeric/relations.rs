@@ -48,8 +48,11 @@ impl Motif for Balance {
     fn step(&self, w: &mut Writer, scope: &Scope) {
         let (first, (factor, other)) = (&self.first, w.dice.pick(&self.others));
         let mut updates = match (w.dice.below(7), w.dice.pick_any(&scope.inputs)) {
-            (6, _) => {
-                emit!(w, "{other} := {};", expression(w, scope));
+            (kind @ (4 | 6), _) => {
+                match kind {
+                    4 => havoc(w, scope, &other),
+                    _ => emit!(w, "{other} := {};", expression(w, scope)),
+                }
                 return emit!(w, "{first} := {};", self.right_side(0));
             }
             (5, Some(amount)) => [

@@ -17,7 +17,7 @@ pub(super) struct Table {
 
 impl Table {
     pub fn new(w: &mut Writer, storage: Storage) -> Self {
-        let is_matrix = w.dice.chance(35);
+        let is_matrix = w.dice.chance(50);
         let name = match is_matrix {
             true => w.map(storage, &["grid", "matrix"], &["int", "int"], "int"),
             false => w.map(storage, &["cells", "buffer", "scores"], &["int"], "int"),

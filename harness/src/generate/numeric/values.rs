@@ -19,7 +19,7 @@ impl Range {
         let name = w.variable(storage, &["level", "slot", "phase", "gauge", "cursor"], "int");
         let least = constant(w, scope);
         let most = least + w.dice.pick(&[2, 3, 4, 5, 7, 10, 16, 100]);
-        match w.dice.chance(60) {
+        match w.dice.chance(45) {
             true => havoc_between(w, &name, least, most),
             false => emit!(w, "{name} := {};", w.dice.between(least..=most)),
         }
@@ -31,7 +31,7 @@ impl Motif for Range {
     fn step(&self, w: &mut Writer, scope: &Scope) {
         let Range { name, least, most } = self;
         let (stride, offset) = (w.dice.between(1..=2), plus(name, -least));
-        match w.dice.below(9) {
+        match w.dice.below(11) {
             0 => emit!(w, "if ({name} < {most}) {name} := {name} + 1;"),
             1 => emit!(w, "if ({name} >= {}) {name} := {name} - {stride};", least + stride),
             2 => emit!(w, "{name} := {name} + {stride}; if ({name} > {most}) {name} := {least};"),
@@ -42,7 +42,7 @@ impl Motif for Range {
                 let wrapped = format!("({}) % {}", plus(name, stride - least), most - least + 1);
                 emit!(w, "{name} := {};", plus(&wrapped, *least));
             }
-            7 => havoc_between(w, name, *least, *most),
+            7 | 8 => havoc_between(w, name, *least, *most),
             _ => {
                 emit!(w, "{name} := {};", expression(w, scope));
                 emit!(w, "if ({name} < {least} || {name} > {most}) {name} := {most};");

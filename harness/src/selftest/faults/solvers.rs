@@ -1,8 +1,8 @@
-//! Faults in solvers. Each shows a real solver a system that is slightly wrong.
+//! Faults in solvers. Each distorts what a real solver is shown, or what it returns.
 
 use std::cell::RefCell;
 
-use domains::lattice::Dynamic;
+use domains::lattice::{Dynamic, Lattice};
 use domains::solver::{
     Lookup, OutOfFuel, Promises, Solution, Solver, System, Tsmp, Unknown, Worklist, Wto,
 };
@@ -23,6 +23,15 @@ pub(super) fn faults() -> Vec<Fault> {
                 "an unknown that reads three others is not told when the last changes",
                 Box::new(Worklist),
                 Mistake::LosesDependency,
+            ),
+        ),
+        Fault::solver(
+            "tsmp",
+            entry(
+                "solution-has-holes",
+                "an unknown whose value is bottom is left out of the solution",
+                Box::new(Tsmp),
+                Mistake::DropsUnreachable,
             ),
         ),
         Fault::solver(
@@ -49,6 +58,7 @@ pub(super) fn faults() -> Vec<Fault> {
 #[derive(Clone, Copy)]
 enum Mistake {
     LosesDependency,
+    DropsUnreachable,
     StopsAfter(usize),
     CachesLookupsAfter(usize),
 }
@@ -64,7 +74,14 @@ impl Solver<Dynamic> for Mistaken {
     }
 
     fn solve(&self, system: &dyn System<Dynamic>) -> Result<Solution<Dynamic>, OutOfFuel> {
-        self.solver.solve(&Distorted { system, mistake: self.mistake, past: RefCell::default() })
+        let distorted = Distorted { system, mistake: self.mistake, past: RefCell::default() };
+        let (found, mut solution) = (self.solver.solve(&distorted)?, Solution::default());
+        for (unknown, value) in found.iter() {
+            if !(matches!(self.mistake, Mistake::DropsUnreachable) && value.is_bottom()) {
+                solution.set(unknown, value.clone());
+            }
+        }
+        Ok(solution)
     }
 }
 
