@@ -94,7 +94,9 @@ impl Graph {
 
     fn allocate(&self, w: &mut Writer, cell: &str) {
         let Graph { fields: Fields { links, value, most, older }, newest, .. } = self;
-        emit!(w, "{cell} := new {CELL}; {value}[{cell}] := {};", w.dice.between(0..=*most));
+        let first = w.dice.between(0..=*most);
+        emit!(w, "{cell} := new {CELL};");
+        w.initialise(&format!("{value}[{cell}]"), first);
         for link in links {
             emit!(w, "{link}[{cell}] := {};", w.dice.pick(&["null", newest, cell]));
         }

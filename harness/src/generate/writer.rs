@@ -2,6 +2,7 @@
 //!
 //! Layout does not matter here: the finished text is parsed and printed.
 
+use std::fmt::Display;
 use std::mem;
 
 use domains::lang::CheckKind;
@@ -97,6 +98,12 @@ impl<'a> Writer<'a> {
     pub fn fault(&mut self, kind: CheckKind, correct: String, faulty: String) {
         self.lines += printed_lines(&correct);
         self.current.body.push(Piece::Fault { kind, correct, faulty });
+    }
+
+    /// Writes the first value of a fresh map entry, which a planted fault may read too early.
+    pub fn initialise(&mut self, entry: &str, value: impl Display) {
+        let faulty = format!("if (*) {entry} := 0; {entry} := {entry} + {value}; {FAILS}");
+        self.fault(CheckKind::UndefinedRead, format!("{entry} := {value};"), faulty);
     }
 
     /// Writes `delete object;`, which a planted fault may skip or repeat.

@@ -38,6 +38,7 @@ pub(crate) fn reduce_findings(
 
     let registry = registry();
     let mut worker = Worker::new(&registry);
+    worker.quiet = true;
     let mut files: BTreeMap<u32, String> = BTreeMap::new();
     for group in groups.into_values().take(MOST_GROUPS) {
         let cheapest = group.iter().copied().min_by_key(|&at| cells[at].counters.evaluations);

@@ -71,7 +71,10 @@ fn make(w: &mut Writer, design: &Design, wanted: &str, entry: &str) {
     } else {
         emit!(w, "{entry} := new Entry;");
     }
-    emit!(w, "key[{entry}] := {wanted};");
+    match design.spare {
+        true => emit!(w, "key[{entry}] := {wanted};"),
+        false => w.initialise(&format!("key[{entry}]"), wanted),
+    }
     if design.sessions.is_some() {
         emit!(w, "uses[{entry}] := 0;");
     }

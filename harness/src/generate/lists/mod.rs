@@ -5,9 +5,7 @@ mod recursion;
 
 use std::rc::Rc;
 
-use domains::lang::CheckKind;
-
-use super::draft::{Doubt, FAILS};
+use super::draft::Doubt;
 use super::integers::havoc_between;
 use super::motif::{Grammar, Motif, Scope};
 use super::writer::{Storage, Writer, emit};
@@ -72,14 +70,10 @@ impl Layout {
         emit!(w, "{node} := new {};", self.ty);
         let Some((data, most)) = &self.data else { return };
         let (field, value) = (format!("{data}[{node}]"), w.dice.between(0..=*most));
-        if w.dice.chance(60) {
-            return havoc_between(w, &field, 0, *most);
+        match w.dice.chance(50) {
+            true => havoc_between(w, &field, 0, *most),
+            false => w.initialise(&field, value),
         }
-        w.fault(
-            CheckKind::UndefinedRead,
-            format!("{field} := {value};"),
-            format!("if (*) {field} := 0; {field} := {field} + {value}; {FAILS}"),
-        );
     }
 
     /// Makes `to`, which may be `null`, follow the node `from`.

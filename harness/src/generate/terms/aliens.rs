@@ -187,8 +187,12 @@ impl Motif for Entries {
         emit!(w, "assert({}[{}] >= {});", self.map, self.key, self.least);
     }
 
-    fn doubt(&self, _: &mut Writer) -> Option<Doubt> {
-        Some(Doubt::Extreme(format!("{}[{}]", self.map, self.key)))
+    fn doubt(&self, w: &mut Writer) -> Option<Doubt> {
+        let Entries { map, key, least, .. } = self;
+        Some(match w.dice.chance(50) {
+            true => Doubt::Extreme(format!("{map}[{key}]")),
+            false => Doubt::Claim(format!("{map}[{}] >= {least}", w.dice.between(0..=3))),
+        })
     }
 
     fn integers(&self) -> Vec<String> {
