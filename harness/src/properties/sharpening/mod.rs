@@ -219,6 +219,15 @@ impl Case {
         world.complete(self.vocabulary());
         self.logic.propagate(&mut transition, |_, _| {});
         self.require("an update", &world, &self.map, transition.after());
+        if self.constraints.iter().all(|theorem| world.satisfies(theorem, &[])) {
+            let mut sharp = transition.after().clone();
+            assert!(
+                self.logic.sharpen(&mut sharp).is_ok(),
+                "infeasible: {}",
+                self.describe(&sharp)
+            );
+            self.require("an update and sharpening", &world, &self.map, &sharp);
+        }
 
         let mut has_followed = false;
         for (predicate, declaration) in self.vocabulary().predicates() {
