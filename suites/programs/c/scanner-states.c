@@ -11,9 +11,9 @@ int main(void) {
     switch (__VERIFIER_nondet_uchar()) {
     case 0: goto done;
     case '(':
-      if (depth < 8) depth++;
+      if (now != QUOTED && depth < 8) depth++;
     case ' ': now = BLANK; break;
-    case ')': depth -= depth > 0 ? 0 : depth; break;
+    case ')': depth = depth > 0 ? depth - 1 : 0; break;
     case '"': now = QUOTED; break;
     default: now = WORD;
     }
