@@ -19,6 +19,8 @@ use crate::runner::{Limits, measure};
 
 /// Evaluations allowed for each node, with 100 nodes added for the sake of small programs.
 const FUEL_A_NODE: u64 = 1000;
+/// For a solver that may diverge, whose running out is no finding and so needs less margin.
+const FUEL_A_NODE_UNPROMISED: u64 = 100;
 /// `full` on recursion diverges as a rule, and its contexts get costlier as it goes.
 const FUEL_A_NODE_UNBOUNDED: u64 = 25;
 
@@ -32,10 +34,15 @@ fn has_unbounded_contexts(of: &Configuration, is_recursive: bool) -> bool {
     is_recursive && of.context.parse() == Ok(ContextPolicy::Full)
 }
 
-fn default_fuel(program: &Program, of: &Configuration) -> u64 {
-    let is_unbounded = has_unbounded_contexts(of, program.is_recursive());
-    (program.nodes().len() as u64 + 100)
-        * if is_unbounded { FUEL_A_NODE_UNBOUNDED } else { FUEL_A_NODE }
+fn default_fuel(registry: &Registry, program: &Program, of: &Configuration) -> u64 {
+    let for_each_node = if has_unbounded_contexts(of, program.is_recursive()) {
+        FUEL_A_NODE_UNBOUNDED
+    } else if must_terminate(registry, of, program.is_recursive()) {
+        FUEL_A_NODE
+    } else {
+        FUEL_A_NODE_UNPROMISED
+    };
+    (program.nodes().len() as u64 + 100) * for_each_node
 }
 
 /// Runs the analysis alone. The error names a configuration that does not exist.
@@ -50,7 +57,7 @@ pub(crate) fn analyze(
     let settings = Settings {
         solver: registry.solver(&configuration.solver)?.solver.clone(),
         policy: configuration.context.parse()?,
-        fuel: limits.fuel.unwrap_or_else(|| default_fuel(program, configuration)),
+        fuel: limits.fuel.unwrap_or_else(|| default_fuel(registry, program, configuration)),
     };
     let (result, cost) = measure(|| analyzer.analyze(program, &settings));
     let mut cell = Cell::new(&subject.name, configuration, Outcome::Ok);

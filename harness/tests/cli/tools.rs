@@ -24,7 +24,8 @@ fn the_unsound_mock_is_caught_on_generated_programs() {
 #[test]
 fn a_finding_against_a_tool_is_reduced() {
     let folder = Folder::new();
-    let program = "procedure main(x: int) i: int; { assume(x = 3); i := 0; while (i < 3) i := i + 1;
+    let program =
+        "procedure main(x: int) i: int; { assume(x = 3); i := 0; while (i < 3) i := i + 1;
         assert(i > 0); assert(x != i); }";
     folder.write("mock.toml", MOCK).write("a.pbj", program);
     folder.run("suite a.pbj --tool mock.toml --out out.json").exits(1);

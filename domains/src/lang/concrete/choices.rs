@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::{GroundTerm, Operators, TermId, Value};
-use crate::lang::{Action, Condition, Expr, Int, NodeId, Program, Type};
+use crate::lang::{Condition, Expr, Int, NodeId, Program, Type};
 
 /// Decides each `*`. A clone tells what will be decided.
 #[derive(Clone)]
