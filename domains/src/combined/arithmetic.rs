@@ -11,6 +11,9 @@ use crate::shape::model::{Dimension, Number, Quantity};
 /// A weight beyond this makes a sum unknown, so that no product overflows.
 const LARGEST_WEIGHT: i64 = 1 << 32;
 
+/// A sum of more terms than this bounds only the differences with its first term.
+const FEW_TERMS: usize = 4;
+
 /// A weighted sum of dimensions, plus a number between `-below` and `above`.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sum {
@@ -50,11 +53,11 @@ impl Sum {
     }
 
     pub fn with(mut self, weight: i64, dimension: Dimension) -> Sum {
-        match self.terms.iter_mut().find(|(_, known)| *known == dimension) {
-            Some((known, _)) => *known += weight,
-            None => self.terms.push((weight, dimension)),
+        match self.terms.iter().position(|(_, known)| *known == dimension) {
+            Some(at) if self.terms[at].0 == -weight => _ = self.terms.remove(at),
+            Some(at) => self.terms[at].0 += weight,
+            None => self.terms.extend((weight != 0).then_some((weight, dimension))),
         }
-        self.terms.retain(|(weight, _)| *weight != 0);
         self
     }
 
@@ -90,13 +93,28 @@ impl Sum {
 impl Matrix {
     /// An upper bound on a sum, for all members of its classes.
     pub fn most(&self, sum: &Sum) -> i64 {
-        let terms: Option<SmallVec<[_; 4]>> =
-            sum.terms.iter().map(|&(w, d)| Some((w, self.find(d)?))).collect();
-        terms.map_or(UNBOUNDED, |terms| plus(self.most_of(&terms), sum.above))
+        plus(self.most_of_all(sum.terms.iter().copied()), sum.above)
+    }
+
+    fn most_of_all(&self, terms: impl Iterator<Item = (i64, Dimension)>) -> i64 {
+        let mut found = SmallVec::<[_; 8]>::new();
+        for (weight, dimension) in terms {
+            let Some(position) = self.find(dimension) else { return UNBOUNDED };
+            found.push((weight, position));
+        }
+        self.most_of(&found)
     }
 
     /// Tries each way to bound one pair of terms by their difference, and the rest one by one.
     fn most_of(&self, terms: &[(i64, usize)]) -> i64 {
+        match *terms {
+            [(1, only)] => return self.at(only, 0),
+            [(-1, only)] => return self.at(0, only),
+            [(1, raised), (-1, lowered)] | [(-1, lowered), (1, raised)] if raised != lowered => {
+                return self.at(raised, lowered).min(plus(self.at(raised, 0), self.at(0, lowered)));
+            }
+            _ => {}
+        }
         let with_pair = |raised: usize, lowered: usize, shared: i64| {
             let alone = |&(weight, at): &(i64, usize)| {
                 let rest = weight.abs() - if at == raised || at == lowered { shared } else { 0 };
@@ -143,22 +161,24 @@ impl QuantifiedZones {
     /// The matrix chooses members for the two sides of a difference independently. So it cannot take
     /// a fact that relates two quantities of one member of a summary class (Example 52).
     pub(super) fn constrain(&mut self, heap: &Structure, sum: &Sum, over: Nodes) {
-        let zero = Quantity::ZERO.scalar();
-        let with_sign = |sign: i64| {
-            let terms = sum.terms.iter().filter(move |(weight, _)| weight.signum() == sign);
-            terms.map(|&(weight, dimension)| (weight.abs(), dimension)).chain([(0, zero)])
+        let negated = sum.terms.iter().map(|&(weight, dimension)| (-weight, dimension));
+        let (zero, doubtful) = ((0, Quantity::ZERO.scalar()), over - heap.present());
+        let is_paired = |one: Dimension, other: Dimension| {
+            sum.terms.len() <= FEW_TERMS
+                || [one, other].iter().any(|&side| side == zero.1 || side == sum.terms[0].1)
         };
-        let doubtful = over - heap.present();
-        for (up, left) in with_sign(1) {
-            for (down, right) in with_sign(-1) {
-                let weight = up.max(down).max(1);
+        for (up, left) in sum.terms.iter().copied().filter(|(weight, _)| *weight > 0).chain([zero])
+        {
+            for (down, right) in negated.clone().filter(|(weight, _)| *weight > 0).chain([zero]) {
                 let is_expressible = (up == down || up.min(down) == 0)
                     && (doubtful - left.quantifies() - right.quantifies()).is_empty()
                     && !(left.quantifies() & right.quantifies()).meets(heap.summaries());
-                if is_expressible {
-                    let rest = self.matrix().most(&sum.negated().with(up, left).with(-down, right));
+                if is_expressible && is_paired(left, right) {
+                    let others =
+                        negated.clone().filter(|(_, other)| *other != left && *other != right);
+                    let rest = plus(self.matrix().most_of_all(others), sum.below);
                     if rest < UNBOUNDED {
-                        self.tighten(heap, left, right, rest.div_euclid(weight));
+                        self.tighten(heap, left, right, rest.div_euclid(up.max(down).max(1)));
                     }
                 }
             }

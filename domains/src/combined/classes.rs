@@ -107,12 +107,8 @@ pub(super) fn joined(
     let mut dimensions = matrices.map(Matrix::dimensions).concat();
     dimensions.sort_unstable();
     dimensions.dedup();
-    for side in 0..2 {
-        let mut standings = standings(matrices[side], heaps[side], &dimensions).into_iter();
-        dimensions.retain(|_| standings.next() != Some(Standing::Free));
-    }
     let [old, new] = [0, 1].map(|side| standings(matrices[side], heaps[side], &dimensions));
-    Matrix::tabulate(dimensions, |row, column| {
+    let joined = Matrix::tabulate(dimensions, |row, column| {
         let old = bound(matrices[0], old[row], old[column]);
         let new = bound(matrices[1], new[row], new[column]);
         match (old, new, thresholds) {
@@ -121,7 +117,8 @@ pub(super) fn joined(
             }
             _ => old.max(new).unwrap_or(UNBOUNDED),
         }
-    })
+    });
+    joined.without_free_dimensions()
 }
 
 /// A growing bound stops at -1, 0 and 1, and a bound on one dimension also at the thresholds.

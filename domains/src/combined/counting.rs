@@ -103,11 +103,14 @@ impl QuantifiedZones {
         {
             let (own, key) = (Sum::of(dimension), dimension.quantifies());
             self.constrain(heap, &own.clone().minus(&total(heap, row.holds)), key);
-            self.constrain(heap, &total(heap, row.certain()).minus(&own), key);
+            self.constrain(heap, &own.negated().plus(&total(heap, row.certain())), key);
             if key.is_empty() && row.unknown().is_empty() {
-                for &(other, counted) in
-                    exact.iter().filter(|(_, counted)| counted.meets(row.holds))
-                {
+                // Where they differ by more, the sums above say as much.
+                let is_close = |counted: Nodes| {
+                    let apart = (counted | row.holds) - (counted & row.holds);
+                    counted.meets(row.holds) && (apart - heap.individuals()).len() <= 1
+                };
+                for &(other, counted) in exact.iter().filter(|(_, counted)| is_close(*counted)) {
                     let (own_only, other_only) =
                         (total(heap, row.holds - counted), total(heap, counted - row.holds));
                     let difference = own.clone().with(-1, other).minus(&own_only).plus(&other_only);

@@ -26,9 +26,13 @@ pub(super) fn derive(builder: &mut Builder<'_>) {
         }
     }
     if has_counter(builder) {
-        for (variable, reach) in builder.lists.clone() {
-            let name = format!("length({})", builder.vocabulary[reach].name);
+        for (variable, reach) in builder.reaches.clone() {
+            let name = format!("count({})", builder.vocabulary[reach].name);
             builder.count(&name, reach, builder.layout.function(variable));
+            // It stays put while a list is taken apart and put together again.
+            let sort = builder.vocabulary[reach].sorts[0];
+            let name = format!("count({})", builder.vocabulary.sort_name(sort));
+            builder.count(&name, builder.layout.live(sort).expect("a reference sort"), None);
         }
     }
 }

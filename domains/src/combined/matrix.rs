@@ -61,7 +61,15 @@ impl Matrix {
     }
 
     pub fn find(&self, dimension: Dimension) -> Option<usize> {
-        self.dimensions.binary_search(&dimension).ok()
+        self.search(dimension).ok()
+    }
+
+    /// Compares one word where the derived order would compare two fields.
+    fn search(&self, dimension: Dimension) -> Result<usize, usize> {
+        let key = |dimension: &Dimension| {
+            u64::from(dimension.quantity.0) << 8 | dimension.class.index() as u64
+        };
+        self.dimensions.binary_search_by_key(&key(&dimension), key)
     }
 
     #[inline]
@@ -93,9 +101,21 @@ impl Matrix {
         Matrix::tabulate(dimensions, |row, column| self.at(kept[row], kept[column]))
     }
 
+    pub fn without_free_dimensions(self) -> Matrix {
+        let size = self.dimensions.len();
+        let is_free = |own: usize| {
+            (0..size).all(|other| {
+                other == own || self.at(own, other).min(self.at(other, own)) == UNBOUNDED
+            })
+        };
+        let free: Vec<_> =
+            (1..size).filter(|&own| is_free(own)).map(|own| self.dimensions[own]).collect();
+        if free.is_empty() { self } else { self.without(|dimension| free.contains(&dimension)) }
+    }
+
     /// The position of a dimension, which is added if it is missing.
     pub fn insert(&mut self, dimension: Dimension) -> usize {
-        self.dimensions.binary_search(&dimension).unwrap_or_else(|position| {
+        self.search(dimension).unwrap_or_else(|position| {
             let size = self.dimensions.len();
             let mut bounds = Vec::with_capacity((size + 1) * (size + 1));
             for (index, row) in self.bounds.chunks(size).enumerate() {

@@ -1,1 +1,154 @@
+//! The combined domain on whole programs. Every analysis is also tested against runs.
 
+use super::domain;
+use crate::analysis::{Forward, testing};
+use crate::lang::Program;
+use crate::shape::Abstraction;
+use crate::shape::tests::{membership, unproved};
+
+fn combined() -> Forward {
+    Forward::new(|program| domain(program, Abstraction::Subsets))
+}
+
+fn left_open(text: &str) -> Vec<&'static str> {
+    unproved(&combined(), &testing::settings(), text)
+}
+
+#[test]
+fn arithmetic_follows_the_signs() {
+    for (fact, is_proved) in [
+        ("x := p % q; assert(x >= 0 && x < q);", true),
+        ("x := n % q; assert(x <= 0);", true),
+        ("x := n % q; assert(x >= 0);", false),
+        ("x := p / q; assert(x >= 0 && x <= p);", true),
+        ("x := n / 2; assert(x <= 0);", true),
+        ("x := n / 2; assert(x < 0);", false),
+        ("x := p * q; assert(x >= 0);", true),
+        ("x := n * q; assert(x >= 0);", false),
+        ("x := 2 * q - q; assert(x = q);", true),
+        ("x := 100000000000000000000000; assert(x > 5); x := -x; assert(x < 5);", true),
+        ("x := 100000000000000000000000; assert(x < 200000000000000000000 * 3);", false),
+    ] {
+        let text = format!(
+            "procedure main(p: int, q: int, n: int) x: int; {{ assume(p >= 0 && q > 0 && n < 0); {fact} }}"
+        );
+        assert_eq!(left_open(&text).is_empty(), is_proved, "{fact}");
+    }
+}
+
+const TWO_BOUNDS: &str = "
+    type N;
+    global next[N]: N, low[N]: int, high[N]: int, head: N;
+    predicate(numeric) Ordered(n: N) = low[n] <= high[n];
+    procedure fill(least: int, most: int) n: N; v: int; {
+      head := null;
+      while (*) {
+        havoc v : v >= least && v <= most;
+        n := new N; low[n] := v; high[n] := v; next[n] := head; head := n;
+      }
+    }";
+
+#[test]
+fn bounds_pass_through_a_class_only_if_it_has_a_member() {
+    let text = |check| {
+        format!(
+            "{TWO_BOUNDS} procedure main(a: int, b: int) {{ fill(a, b); while (*) {{}} {check} }}"
+        )
+    };
+    assert_eq!(left_open(&text("assert(a <= b);")), ["assert"]);
+    assert_eq!(left_open(&text("assert(head = null || a <= b);")), [""; 0]);
+}
+
+#[test]
+fn a_fact_about_each_node_is_none_about_each_pair() {
+    let text = |other| {
+        format!(
+            "{TWO_BOUNDS} procedure main() p, q: N; {{
+               fill(0, 9);
+               p := head;
+               while (p != null && next[p] != null) {{ q := next[p]; assert(low[p] <= high[{other}]); p := q; }}
+             }}"
+        )
+    };
+    assert_eq!(left_open(&text("p")), [""; 0]);
+    assert_eq!(left_open(&text("q")), ["assert"]);
+}
+
+#[test]
+fn arrays_with_their_own_indices_are_partitioned_apart() {
+    let text = |last| {
+        format!(
+            "global a[int]: int, b[int]: int;
+             procedure main(n: int, m: int) i, j: int; {{
+               i := 0; j := 0;
+               while (i < n || j < m) {{
+                 if (i < n && *) {{ a[i] := 1; i := i + 1; }} else if (j < m) {{ b[j] := 2; j := j + 1; }}
+               }}
+               if (n > 0 && m > 0) assert(a[n - 1] < b[{last}]);
+             }}"
+        )
+    };
+    assert_eq!(left_open(&text("m - 1")), [""; 0]);
+    assert!(left_open(&text("m")).contains(&"undefined-read"));
+}
+
+#[test]
+fn a_hinted_partitioning_keeps_a_segment_apart() {
+    let text = |hint| {
+        format!(
+            "global a[int]: int, half: int;
+             {hint}
+             procedure main(n: int, h: int) i: int; {{
+               half := h; i := 0;
+               while (i < n) {{ if (i - half < 0) a[i] := 0; else a[i] := 1; i := i + 1; }}
+               havoc i : i >= 0 && i < n && i - half < 0;
+               assert(a[i] = 0);
+             }}"
+        )
+    };
+    assert_eq!(left_open(&text("")), ["assert"]);
+    let hint = "predicate Front(x: int) = x < half; partitioning Halves = Front;";
+    assert_eq!(left_open(&text(hint)), [""; 0]);
+}
+
+#[test]
+fn a_cardinality_function_counts_the_nodes_that_pass_a_test() {
+    let text = |step| {
+        format!(
+            "type N;
+             global next[N]: N, done[N]: int, head: N, open: int;
+             predicate(numeric, abstraction) Open(n: N) = done[n] = 0;
+             function Opened() = card(n: N) Open(n);
+             procedure main() n: N; {{
+               head := null; open := 0;
+               while (*) {{ n := new N; done[n] := 0; next[n] := head; head := n; open := open + 1; }}
+               n := head;
+               while (n != null) {{ if (*) {{ done[n] := 1; open := open - {step}; }} n := next[n]; }}
+               if (open = 0 && head != null) assert(done[head] != 0);
+             }}"
+        )
+    };
+    assert_eq!(left_open(&text(1)), [""; 0]);
+    assert_eq!(left_open(&text(2)), ["assert"]);
+}
+
+#[test]
+fn the_invariant_refuses_wrong_counts_fields_and_segments() {
+    let text = |[step, field, entry]: [i32; 3]| {
+        format!(
+            "type N; global next[N]: N, data[N]: int, a[int]: int, head: N, size: int, i: int;
+             procedure main() n: N; {{
+               head := null; size := 0; i := 0;
+               while (*) {{
+                 n := new N; data[n] := {field}; next[n] := head; head := n;
+                 size := size + {step}; a[i] := {entry}; i := i + 1;
+               }}
+             }}"
+        )
+    };
+    let (program, analysis) = testing::analyze(&combined(), &testing::settings(), &text([1; 3]));
+    assert_eq!(membership(&program, &*analysis).1, 0);
+    for wrong in [[2, 1, 1], [1, 2, 1], [1, 1, 2]] {
+        assert!(membership(&Program::parse(&text(wrong)).unwrap(), &*analysis).1 > 0, "{wrong:?}");
+    }
+}

@@ -8,34 +8,40 @@ use super::steps::{Cases, Steps, each};
 use super::{Case, Halt, Integers};
 use crate::lang::{ProcedureId, VarId};
 
+/// The newest frame, the one below it, and the values that it saved.
+struct Popped {
+    frame: Node,
+    older: Node,
+    saved: Vec<Value>,
+}
+
 impl<'m> Steps<'m> {
     fn locals(self, of: ProcedureId) -> impl Iterator<Item = (VarId, &'m Place)> {
         let locals = self.model.program[of].locals.iter();
         locals.filter_map(|&local| Some((local, self.model.layout.place(local)?)))
     }
 
-    /// The caller's locals that a frame holds, each with its own place and the frame's.
-    fn saved(self, site: &'m Site) -> impl Iterator<Item = (VarId, &'m Place, &'m Place)> {
+    /// The caller's locals that a frame holds, each as its own place and the frame's.
+    fn saved(self, site: &'m Site) -> impl Iterator<Item = (&'m Place, &'m Place)> {
         let layout = &self.model.layout;
         let needed =
             |(local, _): &(VarId, _)| site.surviving.contains(local) || layout.is_kept(*local);
         let locals = self.locals(site.call.caller).filter(needed);
-        locals.filter_map(|(local, place)| {
-            Some((local, place, layout.places.get(&Storage::Saved(local))?))
-        })
+        locals
+            .filter_map(|(local, place)| Some((place, layout.places.get(&Storage::Saved(local))?)))
     }
 
     pub fn enter<N: Integers>(self, case: Case<N>, site: &'m Site) -> Result<Vec<Case<N>>, Halt> {
         let (layout, parameters) =
             (&self.model.layout, &self.model.program[site.call.callee].parameters);
-        let cases = each(self.values(case, &site.call.arguments)?, |(mut case, mut arguments)| {
+        each(self.values(case, &site.call.arguments)?, |(mut case, mut arguments)| {
             for (argument, &passed) in arguments.iter_mut().zip(&site.passed) {
                 set_aside(&mut case, argument, passed);
             }
-            let cases = match layout.stack.as_ref().filter(|_| site.pushes) {
-                Some(stack) => self.push(case, site, stack)?,
-                None => vec![case],
-            };
+            let mut cases = self.separate_subtrees(case, &arguments)?;
+            if let Some(stack) = layout.stack.as_ref().filter(|_| site.pushes) {
+                cases = each(cases, |case| self.push(case, site, stack))?;
+            }
             let stays = |local: VarId, place: &Place| {
                 !site.pushes
                     && (site.surviving.contains(&local)
@@ -57,10 +63,7 @@ impl<'m> Steps<'m> {
                 update.integers.forget(&|gone| site.passed.contains(&gone.quantity));
             };
             feasible(cases.into_iter().map(|case| case.update(self.model, bind)))
-        })?;
-        let separate =
-            |cases, &parameter| each(cases, |case| self.separate_subtrees(case, parameter));
-        parameters.iter().try_fold(cases, separate)
+        })
     }
 
     /// Focuses on what these places hold, be it undefined.
@@ -84,7 +87,7 @@ impl<'m> Steps<'m> {
         site: &'m Site,
         stack: &Stack,
     ) -> Result<Vec<Case<N>>, Halt> {
-        let locals: Vec<_> = self.saved(site).map(|(_, local, _)| local).collect();
+        let locals: Vec<_> = self.saved(site).map(|(local, _)| local).collect();
         each(case.focus(self.setting(), stack.top, &[], !Nodes::NONE)?, |(case, older)| {
             feasible(self.load_all(case, &locals, &[])?.into_iter().map(|(case, values)| {
                 let (case, frame) = case.unallocated(self.model, stack.sort)?;
@@ -93,7 +96,7 @@ impl<'m> Steps<'m> {
                     site.mark.inspect(|&mark| update.set(mark, &[frame], Truth::True));
                     update.point(stack.below, &[frame], older);
                     update.point(stack.top, &[], frame);
-                    for ((.., saved), value) in self.saved(site).zip(&values) {
+                    for ((_, saved), value) in self.saved(site).zip(&values) {
                         update.store(saved, &[frame], value);
                     }
                 })
@@ -102,43 +105,52 @@ impl<'m> Steps<'m> {
     }
 
     pub fn leave<N: Integers>(self, case: Case<N>, site: &'m Site) -> Result<Vec<Case<N>>, Halt> {
-        let (layout, callee) = (&self.model.layout, site.call.callee);
-        let returned = site.call.result.and(self.model.program[callee].result);
+        let returned = site.call.result.and(self.model.program[site.call.callee].result);
         let returned: Vec<_> = returned.map(|result| self.plain(result)).into_iter().collect();
         each(self.called_from(case, site)?, |(case, frame)| {
             each(self.load_all(case, &returned, &[])?, |(mut case, mut result)| {
                 result.iter_mut().for_each(|result| set_aside(&mut case, result, site.passed[0]));
-                let stack = layout.stack.as_ref().filter(|_| site.pushes);
-                let cases = match stack {
-                    Some(stack) => self.open_frame(case, site, stack, frame)?,
-                    None => vec![(case, (frame, Vec::new()))],
-                };
-                let cases = feasible(cases.into_iter().map(|(case, (older, values))| {
-                    case.update(self.model, |update| {
-                        self.locals(callee).for_each(|(_, place)| update.clear(place, None));
-                        site.mark.inspect(|&mark| {
-                            update.set(mark, &[frame][..mark.arity()], Truth::False)
-                        });
-                        for ((_, local, _), value) in self.saved(site).zip(&values) {
-                            update.store(local, &[], value);
-                        }
-                        if let Some(stack) = stack {
-                            update.point(stack.top, &[], older);
-                            update.point(stack.below, &[frame], Node::UNDEFINED);
-                            update.delete(stack.sort, frame);
-                        }
-                        for (target, value) in site.call.result.iter().zip(&result) {
-                            update.store(self.plain(*target), &[], value);
-                        }
-                        update.integers.forget(&|gone| gone.quantity == site.passed[0]);
-                    })
-                }))?;
-                let restored = self.saved(site).map(|(local, ..)| local).filter(|_| site.pushes);
-                let separate =
-                    |cases, local| each(cases, |case| self.separate_subtrees(case, local));
-                restored.chain(site.call.result).try_fold(cases, separate)
+                each(self.open_frame(case, site, frame)?, |(case, popped)| {
+                    let restored = popped.iter().flat_map(|popped| &popped.saved);
+                    let cases = self.separate_subtrees(
+                        case,
+                        &restored.chain(&result).cloned().collect::<Vec<_>>(),
+                    )?;
+                    let restore = |update: &mut Update<'_, N>| {
+                        self.restore(update, site, popped.as_ref(), result.first())
+                    };
+                    feasible(cases.into_iter().map(|case| case.update(self.model, restore)))
+                })
             })
         })
+    }
+
+    /// Replaces the callee's variables by the caller's.
+    fn restore<N: Integers>(
+        self,
+        update: &mut Update<'_, N>,
+        site: &'m Site,
+        popped: Option<&Popped>,
+        result: Option<&Value>,
+    ) {
+        self.locals(site.call.callee).for_each(|(_, place)| update.clear(place, None));
+        if let Some(mark) = site.mark {
+            update.set(mark, popped.map(|popped| popped.frame).as_slice(), Truth::False);
+        }
+        if let Some((stack, Popped { frame, older, saved })) =
+            self.model.layout.stack.as_ref().zip(popped)
+        {
+            for ((local, _), value) in self.saved(site).zip(saved) {
+                update.store(local, &[], value);
+            }
+            update.point(stack.top, &[], *older);
+            update.point(stack.below, &[*frame], Node::UNDEFINED);
+            update.delete(stack.sort, *frame);
+        }
+        if let Some((target, result)) = site.call.result.zip(result) {
+            update.store(self.plain(target), &[], result);
+        }
+        update.integers.forget(&|gone| gone.quantity == site.passed[0]);
     }
 
     /// The cases at a callee's exit that return to `site`, each with the newest frame.
@@ -168,27 +180,30 @@ impl<'m> Steps<'m> {
         ))
     }
 
-    /// Focuses on the frame below the newest one, and on the values that the newest one saved.
+    /// Focuses on the frame that a site pushed, if it did.
     fn open_frame<N: Integers>(
         self,
         case: Case<N>,
         site: &'m Site,
-        stack: &Stack,
         frame: Node,
-    ) -> Cases<N, (Node, Vec<Value>)> {
-        let saved: Vec<_> = self.saved(site).map(|(.., saved)| saved).collect();
+    ) -> Cases<N, Option<Popped>> {
+        let Some(stack) = self.model.layout.stack.as_ref().filter(|_| site.pushes) else {
+            return Ok(vec![(case, None)]);
+        };
+        let places: Vec<_> = self.saved(site).map(|(_, saved)| saved).collect();
         let references: Vec<_> =
-            saved.iter().copied().filter(|place| place.value.is_some()).collect();
-        each(
-            case.focus(self.setting(), stack.below, &[frame], !Nodes::from(Node::UNDEFINED))?,
-            |(case, older)| {
-                // What ties the two frames is known only while the newer one exists.
-                each(self.load_all(case, &references, &[older])?, |(case, _)| {
-                    let cases = self.load_all(case, &saved, &[frame])?.into_iter();
-                    Ok(cases.map(|(case, values)| (case, (older, values))).collect())
-                })
-            },
-        )
+            places.iter().copied().filter(|place| place.value.is_some()).collect();
+        let cases =
+            case.focus(self.setting(), stack.below, &[frame], !Nodes::from(Node::UNDEFINED))?;
+        each(cases, |(case, older)| {
+            // What ties the two frames is known only while the newer one exists.
+            each(self.load_all(case, &references, &[older])?, |(case, _)| {
+                let cases = self.load_all(case, &places, &[frame])?.into_iter();
+                Ok(cases
+                    .map(|(case, saved)| (case, Some(Popped { frame, older, saved })))
+                    .collect())
+            })
+        })
     }
 }
 

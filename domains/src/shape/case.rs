@@ -181,20 +181,23 @@ impl<N: Integers> Case<N> {
         Ok(both.into_iter().flatten().collect())
     }
 
-    /// Splits the summary nodes of objects on which a unary predicate is ½.
+    /// Splits the summary nodes of objects on which a predicate is ½, given its single `keys`.
     pub fn divide(
         self,
         (model, abstraction): (&Model, Abstraction),
         by: Predicate,
+        keys: &[Node],
     ) -> Result<Vec<Self>, Halt> {
-        let mixed = self.heap.row(by, &[]).unknown() & self.heap.summaries() & self.live(model);
+        let mixed = self.heap.row(by, keys).unknown() & self.heap.summaries() & self.live(model);
         if mixed.is_empty() {
             return Ok(vec![self]);
         }
-        let divide = |case: &mut Self| {
+        let divide = |Case { heap, integers }: &mut Self| {
             for node in mixed {
-                let part = case.heap.divide(by, node)?;
-                case.integers.split(&case.heap, node, part);
+                let part = heap.split(node)?;
+                let row = heap.row(by, keys).forced(node.into(), false).forced(part.into(), true);
+                heap.set_row(by, keys, row);
+                integers.split(heap, node, part);
             }
             Ok(())
         };

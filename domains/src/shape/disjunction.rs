@@ -18,7 +18,7 @@ impl Abstraction {
     pub(super) fn most_cases(self) -> usize {
         match self {
             Abstraction::EqualNames => 256,
-            Abstraction::Subsets => 96,
+            Abstraction::Subsets => 64,
         }
     }
 }

@@ -16,7 +16,10 @@ use crate::lang::{Action, Call, Condition, Edge, EdgeId, NodeId, Program, VarId}
 use crate::lattice::Lattice;
 
 /// Outside loop heads, cases are merged where paths meet only if there are more than this many.
-const CASES_KEPT_APART: usize = 6;
+const CASES_AT_A_JOIN: usize = 6;
+
+/// And anywhere else only if there are more than this many.
+const CASES_KEPT_APART: usize = 24;
 
 /// Outside loop heads, a structure is blurred only if it has more nodes than this, besides nulls.
 const NODES_KEPT_APART: usize = 28;
@@ -154,11 +157,8 @@ impl<N: Integers> ProgramDomain for Analyser<N> {
         if let Some(decisive) = decisive.filter(|&decisive| *decisive != naming.decisive) {
             Rc::make_mut(naming).decisive.clone_from(decisive);
         }
-        let room = if self.program[at].incoming.len() > 1 {
-            CASES_KEPT_APART
-        } else {
-            self.abstraction.most_cases()
-        };
+        let room =
+            if self.program[at].incoming.len() > 1 { CASES_AT_A_JOIN } else { CASES_KEPT_APART };
         let mut heaps = list.iter().map(|known| &known.case.heap);
         if decisive.is_some()
             || list.len() > room

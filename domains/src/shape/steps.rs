@@ -1,7 +1,7 @@
 //! What expressions, conditions and statements do to one case.
 
 use super::case::{Value, feasible};
-use super::logic::{Node, Nodes, Sort, Truth};
+use super::logic::{Node, Nodes, Predicate, Sort, Truth};
 use super::model::{Model, Number, Place, Universe};
 use super::{Abstraction, Case, Halt, Integers, leaks};
 use crate::lang::hints::{Directive, Subject};
@@ -238,12 +238,13 @@ impl<'m> Steps<'m> {
             Action::Store(map, keys, value) => {
                 let Some(place) = model.layout.place(*map) else { return Ok(vec![case]) };
                 each(self.value(case, value)?, |(case, value)| {
-                    let cases = self.keys(case, place, keys)?.into_iter();
-                    feasible(
-                        cases.map(|(case, keys)| {
-                            case.update(model, |u| u.store(place, &keys, &value))
-                        }),
-                    )
+                    each(self.keys(case, place, keys)?, |(case, keys)| {
+                        let store =
+                            |case: Case<N>| case.update(model, |u| u.store(place, &keys, &value));
+                        feasible(
+                            self.expose_subtree(case, place.value, &keys)?.into_iter().map(store),
+                        )
+                    })
                 })
             }
             Action::New(target) => {
@@ -260,37 +261,67 @@ impl<'m> Steps<'m> {
                 let objects = cases
                     .into_iter()
                     .filter(|(case, value)| case.live(model).contains(value.node()));
-                feasible(
-                    objects.map(|(case, object)| {
-                        case.update(model, |u| u.delete(sort, object.node()))
-                    }),
-                )
+                each(objects, |(case, object)| {
+                    let fields = model.layout.trees.iter().flat_map(|tree| &tree.fields);
+                    let mut fields = fields.filter(|&&field| model.range_of(field) == sort);
+                    let cases = fields.try_fold(vec![case], |cases, &field| {
+                        each(cases, |case| self.expose_subtree(case, Some(field), &[object.node()]))
+                    })?;
+                    let delete =
+                        |case: Case<N>| case.update(model, |u| u.delete(sort, object.node()));
+                    feasible(cases.into_iter().map(delete))
+                })
             }
             Action::Hint(directive) => self.follow_hint(case, directive),
         }
     }
 
-    pub fn assign<N: Integers>(
+    fn assign<N: Integers>(
         self,
         case: Case<N>,
         target: VarId,
         value: &Value,
     ) -> Result<Vec<Case<N>>, Halt> {
-        let case =
-            case.update(self.model, |update| update.store(self.plain(target), &[], value))?;
-        self.separate_subtrees(case, target)
+        let store =
+            |case: Case<N>| case.update(self.model, |u| u.store(self.plain(target), &[], value));
+        feasible(self.separate_subtree(case, value.node())?.into_iter().map(store))
     }
 
-    /// A variable's subtree gets nodes of its own, so that a later cut can be followed exactly.
+    /// The nodes below `root` in a tree are split from the rest, so that a cut can be followed exactly.
+    fn separate_subtree<N: Integers>(
+        self,
+        case: Case<N>,
+        root: Node,
+    ) -> Result<Vec<Case<N>>, Halt> {
+        self.model.layout.trees.iter().try_fold(vec![case], |cases, tree| {
+            each(cases, |case| case.divide(self.setting(), tree.paths, &[root]))
+        })
+    }
+
+    /// Does the same for each reference among `values`.
     pub fn separate_subtrees<N: Integers>(
         self,
         case: Case<N>,
-        variable: VarId,
+        values: &[Value],
     ) -> Result<Vec<Case<N>>, Halt> {
-        let mut reaches = self.model.layout.subtrees.get(&variable).into_iter().flatten();
-        reaches.try_fold(vec![case], |cases, &reach| {
-            each(cases, |case| case.divide(self.setting(), reach))
+        values.iter().try_fold(vec![case], |cases, value| {
+            each(cases, |case| self.separate_subtree(case, value.node()))
         })
+    }
+
+    /// Does the same for the subtree that hangs from a field, if that is a field of a tree.
+    fn expose_subtree<N: Integers>(
+        self,
+        case: Case<N>,
+        field: Option<Predicate>,
+        parent: &[Node],
+    ) -> Result<Vec<Case<N>>, Halt> {
+        let is_branch = |field: &Predicate| {
+            self.model.layout.trees.iter().any(|tree| tree.fields.contains(field))
+        };
+        let Some(field) = field.filter(is_branch) else { return Ok(vec![case]) };
+        let children = case.focus(self.setting(), field, parent, !Nodes::NONE)?;
+        each(children, |(case, child)| self.separate_subtree(case, child))
     }
 
     fn follow_hint<N: Integers>(
@@ -305,7 +336,7 @@ impl<'m> Steps<'m> {
             }
             Directive::Enable(Subject::Predicate(id)) => match self.model.layout.hinted.get(id) {
                 Some(&predicate) if predicate.arity() == 1 => {
-                    case.divide(self.setting(), predicate)
+                    case.divide(self.setting(), predicate, &[])
                 }
                 _ => Ok(vec![case]),
             },

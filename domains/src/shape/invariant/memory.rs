@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use crate::lang::concrete::{Entries, Frame, ObjectId, State, Value};
 use crate::lang::{Int, Type, VarId};
-use crate::shape::logic::{Formula, Meaning, Predicate, Sort, Term, Var};
-use crate::shape::model::{Atom, Core, Measure, Model, Quantity, Storage, Universe};
+use crate::shape::logic::{Predicate, Sort};
+use crate::shape::model::{Measure, Model, Quantity, Storage, Universe};
 
 /// A set of the individuals of one sort, by their positions. A sort with more is not examined.
 pub(super) type Set = u128;
@@ -24,27 +24,19 @@ pub(super) enum Individual {
 
 const NULL: Individual = Individual::Value(Value::Null);
 
-/// The integers are infinite, so a sort of them has just the keys in use and the values that
+/// The integers are infinite, so a sort of them has just the keys at which an array changes and the values that
 /// predicates compare with, each with its neighbours. Every other integer is like one of those.
 pub(super) struct Memory<'a> {
     pub model: &'a Model,
-    state: &'a State<'a>,
+    pub state: &'a State<'a>,
     /// The defined entries of each storage.
-    contents: FxHashMap<Storage, FxHashMap<Vec<Individual>, Individual>>,
+    pub contents: FxHashMap<Storage, FxHashMap<Vec<Individual>, Individual>>,
     /// The sites of the calls that have not returned, by the depth of their callers.
-    calls: Vec<usize>,
+    pub calls: Vec<usize>,
     /// By sort.
     pub individuals: Vec<Vec<Individual>>,
     /// By predicate, and then by all arguments but the last. A nullary one uses position 0.
-    rows: Vec<Vec<Set>>,
-}
-
-pub(super) fn members(mut set: Set) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (set != 0).then(|| set.trailing_zeros() as usize);
-        set &= set.wrapping_sub(1);
-        lowest
-    })
+    pub rows: Vec<Vec<Set>>,
 }
 
 impl<'a> Memory<'a> {
@@ -151,12 +143,25 @@ impl<'a> Memory<'a> {
                 all.extend(frames.map(|(keys, _)| keys[0].clone()).chain([NULL]));
             }
             Universe::Keys(Type::Int) => {
-                let keys: Vec<Int> = all.iter().filter_map(Individual::integer).cloned().collect();
-                all.extend(keys.iter().chain([&Int::ZERO]).flat_map(neighbours));
+                let keys = all.iter().filter_map(Individual::integer);
+                let edges = keys.filter(|key| !self.is_like_its_neighbours(sort, key));
+                all = edges.chain([&Int::ZERO]).flat_map(neighbours).collect();
             }
             Universe::Keys(_) => all.extend([0, 1].map(Individual::OtherTerm)),
         }
         all.into_iter().collect()
+    }
+
+    /// Whether every array has the same entry at a key as on both sides of it.
+    fn is_like_its_neighbours(&self, sort: Sort, key: &Int) -> bool {
+        let mut arrays =
+            self.model.layout.places.iter().filter(|(_, place)| place.keys.contains(&sort));
+        arrays.all(|(storage, place)| {
+            let entry = |offset: i32| {
+                self.contents.get(storage)?.get(&[Individual::Value(Value::Int(key + offset))][..])
+            };
+            place.keys.len() == 1 && entry(-1) == entry(0) && entry(0) == entry(1)
+        })
     }
 
     /// Adds the integers at which an atom may change its value.
@@ -169,7 +174,8 @@ impl<'a> Memory<'a> {
             };
             let sorts = &self.model.vocabulary()[atom.predicate].sorts;
             let mut lines = BTreeSet::new();
-            for tuple in self.tuples(sorts).filter(|tuple| tuple[own] == 0) {
+            let reads_own = atom.terms.iter().filter(|(.., key)| *key == Some(own)).count() > 1;
+            for tuple in self.tuples(sorts).filter(|tuple| reads_own || tuple[own] == 0) {
                 let others =
                     atom.terms.iter().filter(|(_, quantity, _)| *quantity != Quantity::VALUE);
                 let stored =
@@ -200,7 +206,7 @@ impl<'a> Memory<'a> {
         (0..firsts).flat_map(move |first| (0..seconds).map(move |second| [first, second]))
     }
 
-    fn position(&self, predicate: Predicate, keys: &[usize]) -> usize {
+    pub fn position(&self, predicate: Predicate, keys: &[usize]) -> usize {
         match keys {
             [first, second] => {
                 first * self.size(self.model.vocabulary()[predicate].sorts[1]) + second
@@ -238,146 +244,6 @@ impl<'a> Memory<'a> {
             }
             Measure::Size | Measure::Passed => None,
         }
-    }
-
-    fn interpret(&self, predicate: Predicate) -> Vec<Set> {
-        let declaration = &self.model.vocabulary()[predicate];
-        let (sorts, arity) = (&declaration.sorts[..], declaration.sorts.len());
-        let key_sorts = &sorts[..arity.saturating_sub(1)];
-        let lasts = sorts.last().map_or(1, |&sort| self.size(sort));
-        let tabulate = |holds: &mut dyn FnMut(&[usize]) -> bool| {
-            let row = |keys: [usize; 2]| {
-                let mut arguments = [keys[0], keys[1], 0];
-                (0..lasts).fold(0, |row, last| {
-                    arguments[key_sorts.len()] = last;
-                    row | Set::from(holds(&arguments[..arity])) << last
-                })
-            };
-            self.tuples(key_sorts).map(row).collect()
-        };
-        match &declaration.meaning {
-            Meaning::Defined(formula) => {
-                let (parameters, mut bound) = (declaration.parameters(), Vec::new());
-                tabulate(&mut |arguments| {
-                    bound.clear();
-                    bound.extend(parameters.iter().copied().zip(arguments.iter().copied()));
-                    self.satisfies(formula, &mut bound)
-                })
-            }
-            Meaning::Closure(step) => {
-                let mut rows = self.rows[step.index()].clone();
-                for paths in rows.chunks_mut(lasts) {
-                    for inner in 0..lasts {
-                        paths[inner] |= 1 << inner;
-                        let onward = paths[inner];
-                        paths
-                            .iter_mut()
-                            .filter(|row| **row >> inner & 1 == 1)
-                            .for_each(|row| *row |= onward);
-                    }
-                }
-                rows
-            }
-            Meaning::Foreign => {
-                let atom = self.model.layout.atoms.iter().find(|atom| atom.predicate == predicate);
-                tabulate(&mut |arguments| {
-                    atom.is_some_and(|atom| self.compares(atom, sorts, arguments))
-                })
-            }
-            Meaning::Function | Meaning::Relation => {
-                let mut rows = vec![0; self.tuples(key_sorts).count()];
-                for tuple in self.core_tuples(predicate, sorts) {
-                    let find = |(individual, sort): (&Individual, &Sort)| {
-                        self.individuals[sort.index()].binary_search(individual)
-                    };
-                    let positions: Vec<_> = tuple.iter().zip(sorts).flat_map(find).collect();
-                    let (last, keys) = positions.split_last().unwrap_or((&0, &[]));
-                    rows[self.position(predicate, keys)] |= 1 << last;
-                }
-                rows
-            }
-        }
-    }
-
-    fn core_tuples(&self, predicate: Predicate, sorts: &[Sort]) -> Vec<Vec<Individual>> {
-        let cores = &self.model.layout.cores;
-        let position =
-            cores.binary_search_by_key(&predicate, |(core, _)| *core).expect("a core predicate");
-        let entries = |storage| self.contents.get(&storage).into_iter().flatten();
-        let depths = |site| self.calls.iter().enumerate().filter(move |&(_, &other)| other == site);
-        match cores[position].1 {
-            Core::Value(storage) => entries(storage)
-                .map(|(keys, value)| [&keys[..], std::slice::from_ref(value)].concat())
-                .collect(),
-            Core::Defined(storage) => entries(storage).map(|(keys, _)| keys.clone()).collect(),
-            Core::Live => {
-                let is_live = |individual: &&Individual| match individual {
-                    Individual::Value(value) => self.state.is_live(value),
-                    _ => true,
-                };
-                self.individuals[sorts[0].index()]
-                    .iter()
-                    .filter(is_live)
-                    .map(|live| vec![live.clone()])
-                    .collect()
-            }
-            Core::Called(site) => depths(site).map(|_| Vec::new()).collect(),
-            Core::PushedAt(site) => {
-                depths(site).map(|(depth, _)| vec![Individual::Frame(depth)]).collect()
-            }
-        }
-    }
-
-    fn compares(&self, atom: &Atom, sorts: &[Sort], arguments: &[usize]) -> bool {
-        let is_defined = |&(guard, key): &(Predicate, Option<usize>)| {
-            self.holds(guard, key.map(|k| arguments[k]).as_slice())
-        };
-        let terms = atom.terms.iter().map(|&(weight, quantity, key)| {
-            Some(weight * self.measure(quantity, key.map(|key| (sorts[key], arguments[key])))?)
-        });
-        let bound = Int::from(atom.bound);
-        atom.guards.iter().all(is_defined)
-            && terms
-                .sum::<Option<Int>>()
-                .is_some_and(|sum| sum == bound || sum < bound && !atom.is_equation)
-    }
-
-    fn satisfies(&self, formula: &Formula, bound: &mut Vec<(Var, usize)>) -> bool {
-        let value = |term: &Term| match term {
-            Term::Var(variable) => {
-                bound.iter().rfind(|(known, _)| known == variable).expect("a bound variable").1
-            }
-            Term::Fixed(_) => 0,
-        };
-        let values =
-            |terms: &[Term]| terms.iter().map(value).collect::<smallvec::SmallVec<[_; 3]>>();
-        let (variable, range, body, wanted) = match formula {
-            Formula::Constant(value) => return *value,
-            Formula::Atom(predicate, arguments) => {
-                return self.holds(*predicate, &values(arguments));
-            }
-            Formula::Equal(left, right) => return value(left) == value(right),
-            Formula::Not(inner) => return !self.satisfies(inner, bound),
-            Formula::And(parts) => return parts.iter().all(|part| self.satisfies(part, bound)),
-            Formula::Or(parts) => return parts.iter().any(|part| self.satisfies(part, bound)),
-            Formula::Exists(variable, body) => (variable, Set::MAX, body, true),
-            Formula::Forall(variable, body) => (variable, Set::MAX, body, false),
-            Formula::Read(variable, function, keys, body) => {
-                (variable, self.row(*function, &values(keys)), body, true)
-            }
-            Formula::Future(_) | Formula::Changes(..) | Formula::Apart(..) => {
-                unreachable!("not in a definition")
-            }
-        };
-        let found = members(range)
-            .take_while(|&individual| individual < self.size(variable.sort))
-            .any(|individual| {
-                bound.push((*variable, individual));
-                let holds = self.satisfies(body, bound);
-                bound.pop();
-                holds == wanted
-            });
-        found == wanted
     }
 
     pub fn show(&self, sort: Sort, position: usize) -> String {

@@ -4,6 +4,7 @@
 //! predicate from its definition, and searches for an embedding.
 
 mod embedding;
+mod meaning;
 mod memory;
 mod show;
 

@@ -90,11 +90,16 @@ impl Names {
 
     /// The nodes whose names `other` lacks.
     pub fn missing_from(&self, other: &Names) -> Nodes {
-        self.0
-            .iter()
-            .filter(|(name, _)| other.find(*name).is_none())
-            .map(|&(_, node)| node)
-            .collect()
+        let (mut missing, mut theirs) = (Nodes::NONE, &other.0[..]);
+        for &(name, node) in &self.0 {
+            while let [(smaller, _), rest @ ..] = theirs
+                && *smaller < name
+            {
+                theirs = rest;
+            }
+            missing |= Nodes::from(node).when(theirs.first().is_none_or(|next| next.0 != name));
+        }
+        missing
     }
 
     /// Sends each node to the node of its name in `target`, which `other` names, or else to a node

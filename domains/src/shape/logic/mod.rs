@@ -21,6 +21,8 @@ mod plan;
 mod rules;
 mod sharpen;
 mod structure;
+#[cfg(test)]
+mod tests;
 mod truth;
 mod vocabulary;
 

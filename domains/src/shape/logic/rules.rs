@@ -52,6 +52,18 @@ pub(super) fn inferences(parameters: &[Var], unless: Formula, formula: &Formula)
     walk.inferences
 }
 
+/// Two literals that are alike in all but their arguments agree where those are equal. This is what
+/// intersecting the results of two disjuncts finds (Example 29).
+fn says_else(one: &Formula, other: &Formula) -> Formula {
+    match (one, other) {
+        (Formula::Not(one), Formula::Not(other)) => says_else(one, other),
+        (Formula::Atom(predicate, these), Formula::Atom(same, those)) if predicate == same => {
+            Formula::or(these.iter().zip(those).map(|(&this, &that)| !Formula::equal(this, that)))
+        }
+        _ => Formula::Constant(true),
+    }
+}
+
 impl Walk {
     fn within(
         &mut self,
@@ -80,7 +92,12 @@ impl Walk {
                 for (index, part) in parts.iter().enumerate() {
                     let others =
                         parts.iter().enumerate().filter(|&(i, _)| !needs_all && i != index);
-                    let escapes = others.map(|(_, p)| Context::Otherwise(p.clone().signed(value)));
+                    let escapes = others.map(|(_, p)| {
+                        Context::Otherwise(Formula::and([
+                            p.clone().signed(value),
+                            says_else(p, part),
+                        ]))
+                    });
                     self.within(escapes, part, value);
                 }
             }

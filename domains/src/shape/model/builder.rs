@@ -22,8 +22,8 @@ pub(crate) struct Builder<'p> {
     pub layout: Layout,
     /// Whether there is an integer side.
     pub tracks_integers: bool,
-    /// For each variable and list field, the predicate of what the variable reaches.
-    pub lists: Vec<(VarId, Predicate)>,
+    /// Variables, each with a predicate of what it reaches in a list or a tree.
+    pub reaches: Vec<(VarId, Predicate)>,
     groups: IndexGroups,
     sorts: FxHashMap<(Type, usize), Sort>,
 }
@@ -42,7 +42,7 @@ impl Model {
             vocabulary: Vocabulary::default(),
             layout: Layout::default(),
             tracks_integers: integers.is_some(),
-            lists: Vec::new(),
+            reaches: Vec::new(),
             groups: IndexGroups::new(&program, &usage),
             sorts: FxHashMap::default(),
         };

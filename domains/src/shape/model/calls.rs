@@ -8,10 +8,10 @@ use super::{Builder, Core, Measure, Place, Quantity, Storage, Universe};
 use crate::lang::{Action, Call, EdgeId, Expr, Role, VarId};
 use crate::shape::logic::{Formula, Predicate, Sort, Var};
 
-/// The call edges that are spelled alike, which a domain cannot tell apart.
+/// A call edge.
 pub(crate) struct Site {
     pub call: Call,
-    pub edges: Vec<EdgeId>,
+    pub edge: EdgeId,
     /// Whether caller and callee are both recursive, so that the caller's variables must make way.
     pub pushes: bool,
     /// The caller's plain locals that may be read after the call. The others are forgotten.
@@ -43,18 +43,14 @@ impl Builder<'_> {
             while passed.len() <= call.arguments.len() {
                 passed.push(self.quantity("argument", Measure::Passed));
             }
-            let sites = &mut self.layout.sites;
-            match sites.iter_mut().find(|site| site.call == *call) {
-                Some(site) => site.edges.push(id),
-                None => sites.push(Site {
-                    call: call.clone(),
-                    edges: vec![id],
-                    pushes: program[call.caller].recursive && program[call.callee].recursive,
-                    surviving: Vec::new(),
-                    mark: None,
-                    passed: passed.clone(),
-                }),
-            }
+            self.layout.sites.push(Site {
+                call: call.clone(),
+                edge: id,
+                pushes: program[call.caller].recursive && program[call.callee].recursive,
+                surviving: Vec::new(),
+                mark: None,
+                passed: passed[..=call.arguments.len()].to_vec(),
+            });
         }
         for (id, local) in program.variables().filter(|(_, variable)| !variable.is_map()) {
             let mut sites = self
@@ -67,18 +63,18 @@ impl Builder<'_> {
                 continue;
             }
             let defined = defined_at(program, &self.usage.edges, id);
-            let survives = |&edge: &EdgeId| {
+            let survives = |edge: EdgeId| {
                 defined.contains(&program[edge].source) && !program[edge].dead.contains(&id)
             };
             for site in sites.filter(|site| site.call.result != Some(id)) {
-                site.surviving.extend(site.edges.iter().any(survives).then_some(id));
+                site.surviving.extend(survives(site.edge).then_some(id));
             }
         }
         for index in 0..self.layout.sites.len() {
-            let Site { call, pushes, edges, .. } = &self.layout.sites[index];
+            let Site { call, pushes, edge, .. } = &self.layout.sites[index];
             let alike = |site: &&Site| !site.pushes && site.call.callee == call.callee;
             if !pushes && self.layout.sites.iter().filter(alike).count() > 1 {
-                let name = format!("called@{}", program[program[edges[0]].source].span.line);
+                let name = format!("called@{}", program[program[*edge].source].span.line);
                 self.layout.sites[index].mark = Some(self.core(&name, &[], Core::Called(index)));
             }
         }
@@ -130,7 +126,7 @@ impl Builder<'_> {
         let paths = self.derive_list(below);
         self.derive_reach(top, paths);
         for &index in &pushing {
-            let line = program[program[self.layout.sites[index].edges[0]].source].span.line;
+            let line = program[program[self.layout.sites[index].edge].source].span.line;
             self.layout.sites[index].mark =
                 Some(self.core(&format!("pushed@{line}"), &[sort], Core::PushedAt(index)));
         }
@@ -157,6 +153,12 @@ impl Builder<'_> {
     fn derive_holding(&mut self, local: VarId, top: Predicate) {
         let Some(saved) = self.saved_function(local) else { return };
         self.derive_ownership(saved, true);
+        let sort = self.vocabulary[saved].sorts[1];
+        let trees =
+            self.layout.trees.iter().filter(|tree| self.vocabulary[tree.paths].sorts[0] == sort);
+        for paths in trees.map(|tree| tree.paths).collect::<Vec<_>>() {
+            self.derive_owned_paths(saved, paths, true);
+        }
         let [frames, objects] = self.vocabulary[saved].sorts[..] else { return };
         let (object, frame) = (Var::new(0, objects), Var::new(1, frames));
         let name = format!("caller's {}", self.program[local].name);

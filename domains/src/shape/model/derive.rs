@@ -1,7 +1,7 @@
 //! The usual instrumentation predicates, derived from how a program uses its fields.
 
-use super::Builder;
 use super::usage::defined_at;
+use super::{Builder, Tree};
 use crate::lang::{NodeId, Type, VarId};
 use crate::shape::logic::{Formula, Meaning, Predicate, Sort, Var};
 
@@ -43,7 +43,7 @@ impl Builder<'_> {
                     } else {
                         self.derive_tree(&group)
                     };
-                    closures.push((Type::Reference(ty), paths, group.len() > 1));
+                    closures.push((Type::Reference(ty), paths));
                 }
             }
         }
@@ -65,21 +65,17 @@ impl Builder<'_> {
                 && (owns || !fields.iter().any(is_rival))
             {
                 self.derive_ownership(forth, owns);
-                for &(_, paths, _) in closures.iter().filter(|(ty, ..)| *ty == program[forth_id].ty)
-                {
+                for &(_, paths) in closures.iter().filter(|(ty, ..)| *ty == program[forth_id].ty) {
                     self.derive_owned_paths(forth, paths, owns);
                 }
             }
         }
         for (id, variable) in program.variables().filter(|(_, variable)| !variable.is_map()) {
             let Some(function) = self.layout.function(id) else { continue };
-            for &(_, paths, is_tree) in closures.iter().filter(|(ty, ..)| *ty == variable.ty) {
-                if self.has_room() && (is_tree || self.outlasts_abstraction(id)) {
+            for &(_, paths) in closures.iter().filter(|(ty, ..)| *ty == variable.ty) {
+                if self.has_room() && self.outlasts_abstraction(id) {
                     let reach = self.derive_reach(function, paths);
-                    match is_tree {
-                        true => self.layout.subtrees.entry(id).or_default().push(reach),
-                        false => self.lists.push((id, reach)),
-                    }
+                    self.reaches.push((id, reach));
                 }
             }
         }
@@ -169,6 +165,7 @@ impl Builder<'_> {
         ];
         let theorem = Formula::and(enters).implies(paths.of([root, parent]));
         self.vocabulary.constrain(Formula::forall(&[root, child, parent], theorem));
+        self.layout.trees.push(Tree { fields: fields.to_vec(), paths });
         paths
     }
 
@@ -219,7 +216,12 @@ impl Builder<'_> {
     }
 
     /// Declares whether an object lies in a list or tree that hangs from a field.
-    fn derive_owned_paths(&mut self, field: Predicate, paths: Predicate, is_abstraction: bool) {
+    pub(super) fn derive_owned_paths(
+        &mut self,
+        field: Predicate,
+        paths: Predicate,
+        is_abstraction: bool,
+    ) {
         let [from, to] = self.vocabulary[field].sorts[..] else { return };
         let (node, owner, head) = (Var::new(0, to), Var::new(1, from), Var::new(2, to));
         let hangs =

@@ -39,6 +39,19 @@ pub(super) fn decisive_variables(
                 tested(&mut body.iter().filter(|&&node| program[node].outgoing.iter().any(leaves)));
             variables.truncate(MOST_DECISIVE);
         }
+        // A loop that counts its way along a list never tests its cursor.
+        if variables.is_empty() && !layout.counts.is_empty() {
+            let edges = body.iter().flat_map(|&node| &program[node].outgoing);
+            let cursors = edges.filter_map(|&edge| match &program[edge].action {
+                Action::Assign(cursor, Expr::Read(_, keys))
+                    if keys[0] == Expr::Variable(*cursor) =>
+                {
+                    layout.function(*cursor)
+                }
+                _ => None,
+            });
+            variables.extend(cursors.take(MOST_DECISIVE));
+        }
         decisive.insert(head, variables);
     }
     for (_, procedure) in program.procedures().filter(|(_, procedure)| procedure.recursive) {

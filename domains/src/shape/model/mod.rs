@@ -23,7 +23,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::logic::{Logic, Nodes, Predicate, Sort, Structure, Vocabulary};
-use crate::lang::{Call, EdgeId, NodeId, PredicateId, Program, Type, TypeId, VarId};
+use crate::lang::{Action, Call, EdgeId, NodeId, PredicateId, Program, Type, TypeId, VarId};
 
 /// Something that holds values in a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -74,6 +74,13 @@ pub(crate) struct Place {
     pub quantity: Option<Quantity>,
 }
 
+/// Fields that lead from a node to its children, and the paths along them.
+#[derive(Clone, Debug)]
+pub(crate) struct Tree {
+    pub fields: Vec<Predicate>,
+    pub paths: Predicate,
+}
+
 /// The tables of a [`Model`], which a [`Builder`] fills.
 #[derive(Default)]
 pub(crate) struct Layout {
@@ -85,8 +92,8 @@ pub(crate) struct Layout {
     pub stack: Option<Stack>,
     /// The abstraction predicates that a run starts with.
     pub abstraction: Vec<Predicate>,
-    /// For a variable that points into trees, the predicates of what it reaches.
-    pub subtrees: FxHashMap<VarId, Vec<Predicate>>,
+
+    pub trees: Vec<Tree>,
     /// The hinted predicates that could be expressed.
     pub hinted: FxHashMap<PredicateId, Predicate>,
     pub quantities: Vec<(String, Measure)>,
@@ -111,12 +118,17 @@ impl Model {
         self.logic.vocabulary()
     }
 
+    /// The site of a call, which is told from its like by being the program's own.
     pub fn site(&self, call: &Call) -> Option<usize> {
-        self.layout.sites.iter().position(|site| site.call == *call)
+        let sites = self.layout.sites.iter().enumerate();
+        let mut alike = sites.filter(|(_, site)| site.call == *call);
+        let is_it = |(_, site): &(usize, &Site)| matches!(&self.program[site.edge].action, Action::Call(own) if std::ptr::eq(own, call));
+        let only = alike.clone().next().filter(|_| alike.clone().count() == 1);
+        only.or_else(|| alike.find(is_it)).map(|(index, _)| index)
     }
 
     pub fn site_of_edge(&self, edge: EdgeId) -> Option<usize> {
-        self.layout.sites.iter().position(|site| site.edges.contains(&edge))
+        self.layout.sites.binary_search_by_key(&edge, |site| site.edge).ok()
     }
 
     /// The sort of a function's values.
