@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use criterion::{Criterion, criterion_group, criterion_main};
+use criterion::Criterion;
 use domains::base::{BaseDomain, Expr, Var};
 use domains::lang::Relation;
 use domains::numeric::{Congruences, Intervals, Octagons, Polyhedra, WithCongruences, Zones};
@@ -75,10 +75,10 @@ fn all(criterion: &mut Criterion) {
     operations::<Polyhedra>(criterion, "polyhedra", &[(5, 5), (1024, 4)]);
 }
 
-fn brief() -> Criterion {
+fn main() {
     let tenths = |count: u64| std::time::Duration::from_millis(100 * count);
-    Criterion::default().warm_up_time(tenths(1)).measurement_time(tenths(4)).nresamples(2000)
+    let brief = Criterion::default().warm_up_time(tenths(1)).measurement_time(tenths(4));
+    let mut criterion = brief.nresamples(2000).configure_from_args();
+    all(&mut criterion);
+    criterion.final_summary();
 }
-
-criterion_group! { name = benches; config = brief(); targets = all }
-criterion_main!(benches);

@@ -1,98 +1,151 @@
 //! The inner loops of matrices with machine weights.
 //!
-//! Each is written once, in a form that the compiler vectorises, and compiled twice: for the
-//! baseline of the target, and for AVX2, which is chosen at run time.
+//! Each exists twice: portably, and for AVX2, which is chosen at run time. The loops that write are
+//! spelled out in intrinsics, because the compiler turns them into masked stores, which are slow.
 
-macro_rules! kernels {
-    ($($(#[$doc:meta])* fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty $body:block)*) => {
-        mod portable {
-            $(#[inline(always)] pub fn $name($($argument: $type),*) -> $result $body)*
+mod portable {
+    #[inline]
+    pub fn relax(row: &mut [f64], first: f64, onward: &[f64]) {
+        for (cell, rest) in row.iter_mut().zip(onward) {
+            *cell = if first + rest < *cell { first + rest } else { *cell };
+        }
+    }
+
+    #[inline]
+    pub fn raise(cells: &mut [f64], other: &[f64]) {
+        for (cell, &bound) in cells.iter_mut().zip(other) {
+            *cell = if bound > *cell { bound } else { *cell };
+        }
+    }
+
+    #[inline]
+    pub fn drop_exceeded(cells: &mut [f64], next: &[f64]) {
+        for (cell, needed) in cells.iter_mut().zip(next) {
+            *cell = if *needed <= *cell { *cell } else { f64::INFINITY };
+        }
+    }
+
+    super::common_loops!(#[inline]);
+}
+
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code, reason = "vector loads and stores")]
+mod avx2 {
+    use std::arch::x86_64::*;
+
+    /// Replaces each cell by `combine` of it and its counterpart in `other`.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn update(cells: &mut [f64], other: &[f64], combine: impl Fn(__m256d, __m256d) -> __m256d) {
+        let ((vectors, rest), (others, other_rest)) =
+            (cells.as_chunks_mut::<4>(), other.as_chunks::<4>());
+        for (cells, other) in vectors.iter_mut().zip(others) {
+            // SAFETY: each array has the four doubles that an unaligned load or store touches.
+            unsafe {
+                let result =
+                    combine(_mm256_loadu_pd(cells.as_ptr()), _mm256_loadu_pd(other.as_ptr()));
+                _mm256_storeu_pd(cells.as_mut_ptr(), result);
+            }
+        }
+        for (cell, &other) in rest.iter_mut().zip(other_rest) {
+            *cell = _mm256_cvtsd_f64(combine(_mm256_set1_pd(*cell), _mm256_set1_pd(other)));
+        }
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn relax(row: &mut [f64], first: f64, onward: &[f64]) {
+        let first = _mm256_set1_pd(first);
+        update(row, onward, |cells, rest| _mm256_min_pd(_mm256_add_pd(first, rest), cells));
+    }
+
+    #[target_feature(enable = "avx2")]
+    pub fn raise(cells: &mut [f64], other: &[f64]) {
+        update(cells, other, |cells, other| _mm256_max_pd(other, cells));
+    }
+
+    #[target_feature(enable = "avx2")]
+    pub fn drop_exceeded(cells: &mut [f64], next: &[f64]) {
+        let infinite = _mm256_set1_pd(f64::INFINITY);
+        update(cells, next, |cells, next| {
+            _mm256_blendv_pd(infinite, cells, _mm256_cmp_pd::<_CMP_LE_OQ>(next, cells))
+        });
+    }
+
+    super::common_loops!(#[target_feature(enable = "avx2")]);
+}
+
+/// The loops whose text is the same in both modules.
+macro_rules! common_loops {
+    (#[$target:meta]) => {
+        #[$target]
+        pub fn relax_through(cells: &mut [f64], edge: (usize, usize), bound: f64, onward: &[f64]) {
+            for row in cells.chunks_exact_mut(onward.len()) {
+                let first = row[edge.0] + bound;
+                if first < row[edge.1] {
+                    relax(row, first, onward);
+                }
+            }
         }
 
-        #[cfg(target_arch = "x86_64")]
-        mod avx2 {
-            $(#[target_feature(enable = "avx2")]
-            pub fn $name($($argument: $type),*) -> $result {
-                super::portable::$name($($argument),*)
-            })*
+        #[$target]
+        pub fn relax_rows(cells: &mut [f64], rows: &[usize], pivot: usize, onward: &[f64]) {
+            for row in rows {
+                let row = &mut cells[row * onward.len()..][..onward.len()];
+                if row[pivot] < f64::INFINITY {
+                    relax(row, row[pivot], onward);
+                }
+            }
         }
 
-        $($(#[$doc])*
+        #[$target]
+        pub fn all_at_most(cells: &[f64], other: &[f64]) -> bool {
+            cells.chunks(128).zip(other.chunks(128)).all(|(cells, other)| {
+                cells.iter().zip(other).fold(true, |so_far, (a, b)| so_far & (a <= b))
+            })
+        }
+
+        #[$target]
+        pub fn magnitude(cells: &[f64]) -> f64 {
+            // Exponents compare as integers, and adding one wraps that of infinity to zero.
+            let exponent = |cell: &f64| ((cell.to_bits() >> 52) as u32 + 1) & 0x7ff;
+            f64::from_bits(u64::from(cells.iter().map(exponent).fold(1023, u32::max)) << 52)
+        }
+    };
+}
+use common_loops;
+
+macro_rules! dispatch {
+    ($($(#[$doc:meta])* fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
+        $(#[$doc])*
         #[inline]
         #[allow(unsafe_code, reason = "calls a kernel that needs a processor feature")]
-        pub fn $name($($argument: $type),*) -> $result {
+        pub fn $name($($argument: $type),*) $(-> $result)? {
             #[cfg(target_arch = "x86_64")]
             if std::arch::is_x86_feature_detected!("avx2") {
                 // SAFETY: the processor has AVX2, which is all that the function requires.
                 return unsafe { avx2::$name($($argument),*) };
             }
             portable::$name($($argument),*)
-        })*
-    };
+        }
+    )*};
 }
 
-kernels! {
+dispatch! {
     /// Lowers each cell of `row` to `first + onward`, where that is less.
-    fn relax(row: &mut [f64], first: f64, onward: &[f64]) -> () {
-        let lower = |cell: f64, rest: f64| if first + rest < cell { first + rest } else { cell };
-        // Rows are short, and the compiler's own unrolling would leave much of one to scalar code.
-        let ((cells, last_cells), (rests, last_rests)) = (row.as_chunks_mut::<4>(), onward.as_chunks::<4>());
-        for (cells, rests) in cells.iter_mut().zip(rests) {
-            *cells = std::array::from_fn(|lane| lower(cells[lane], rests[lane]));
-        }
-        for (cell, &rest) in last_cells.iter_mut().zip(last_rests) {
-            *cell = lower(*cell, rest);
-        }
-    }
-
+    fn relax(row: &mut [f64], first: f64, onward: &[f64]);
     /// Relaxes each row of a matrix along the edge `(from, to)`, where `onward` is the row of `to`.
-    fn relax_through(cells: &mut [f64], edge: (usize, usize), bound: f64, onward: &[f64]) -> () {
-        for row in cells.chunks_exact_mut(onward.len()) {
-            let first = row[edge.0] + bound;
-            if first < row[edge.1] {
-                relax(row, first, onward);
-            }
-        }
-    }
-
+    fn relax_through(cells: &mut [f64], edge: (usize, usize), bound: f64, onward: &[f64]);
     /// Relaxes some rows of a matrix through `pivot`, whose row is `onward`.
-    fn relax_rows(cells: &mut [f64], rows: &[usize], pivot: usize, onward: &[f64]) -> () {
-        for row in rows {
-            let row = &mut cells[row * onward.len()..][..onward.len()];
-            if row[pivot] < f64::INFINITY {
-                relax(row, row[pivot], onward);
-            }
-        }
-    }
-
+    fn relax_rows(cells: &mut [f64], rows: &[usize], pivot: usize, onward: &[f64]);
     /// Makes infinite each cell that is less than that of `next`.
-    fn drop_exceeded(cells: &mut [f64], next: &[f64]) -> () {
-        for (cell, needed) in cells.iter_mut().zip(next) {
-            *cell = if *needed <= *cell { *cell } else { f64::INFINITY };
-        }
-    }
-
+    fn drop_exceeded(cells: &mut [f64], next: &[f64]);
     /// Raises each cell to that of `other`, where that is more.
-    fn raise(cells: &mut [f64], other: &[f64]) -> () {
-        for (cell, &bound) in cells.iter_mut().zip(other) {
-            *cell = if bound > *cell { bound } else { *cell };
-        }
-    }
-
+    fn raise(cells: &mut [f64], other: &[f64]);
     /// Whether no cell exceeds that of `other`.
-    fn all_at_most(cells: &[f64], other: &[f64]) -> bool {
-        cells.chunks(128).zip(other.chunks(128)).all(|(cells, other)| {
-            cells.iter().zip(other).fold(true, |so_far, (a, b)| so_far & (a <= b))
-        })
-    }
-
-    /// A number that no finite cell exceeds in magnitude, and that is less than twice too large.
-    fn magnitude(cells: &[f64]) -> f64 {
-        // Exponents compare as integers, and a maximum of integers vectorises.
-        let exponent = |cell: &f64| (cell.to_bits() >> 52) as u32 & 0x7ff;
-        let greatest = cells.iter().map(|cell| (exponent(cell) + 1) & 0x7ff).fold(1023, u32::max);
-        f64::from_bits(u64::from(greatest) << 52)
-    }
+    fn all_at_most(cells: &[f64], other: &[f64]) -> bool;
+    /// A power of two that no finite cell exceeds in magnitude.
+    fn magnitude(cells: &[f64]) -> f64;
 }
 
 #[cfg(test)]

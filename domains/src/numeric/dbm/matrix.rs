@@ -239,7 +239,8 @@ impl<W: Weight> Matrix<W> {
             found += 1;
             while visited < found {
                 let a = self.layout.nodes(order[visited]).start;
-                for candidate in found..variables {
+                let outside = found..variables;
+                for candidate in outside {
                     let mut nodes = self.layout.nodes(order[candidate]);
                     if nodes.any(|b| self.relates(a, b) | self.relates(b, a)) {
                         order.swap(found, candidate);

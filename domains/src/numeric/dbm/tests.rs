@@ -12,7 +12,7 @@ const INFINITE: i128 = 1 << 100;
 struct Dense(Vec<Vec<i128>>);
 
 fn node(index: usize) -> Expr {
-    Expr::from(Var(index as u32 / 2 * 37)) * if index % 2 == 0 { 1 } else { -1 }
+    Expr::from(Var(index as u32 / 2 * 37)) * if index.is_multiple_of(2) { 1 } else { -1 }
 }
 
 fn sum(a: i128, b: i128) -> i128 {
