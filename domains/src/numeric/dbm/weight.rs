@@ -71,7 +71,7 @@ pub trait Weight: Clone + PartialOrd {
 impl Weight for f64 {
     const ZERO: f64 = 0.0;
     const INFINITE: f64 = f64::INFINITY;
-    const MERGE_COST: usize = 200;
+    const MERGE_COST: usize = 300;
 
     fn from_int(value: &Int) -> f64 {
         i64::try_from(value).expect("a larger constant promotes the matrix") as f64
