@@ -35,7 +35,7 @@ fn choose(w: &mut Writer, scope: &Scope) -> Production {
         (4, claim),
         (when(scope.room >= 4, 5), branch),
         (when(loops && scope.grammar.counts, 6), counted_loop),
-        (when(open_loops, if scope.grammar.counts { 2 } else { 6 }), open_loop),
+        (when(open_loops, if scope.grammar.counts { 3 } else { 6 }), open_loop),
         (when(open_loops && scope.room >= 9, 1), irreducible_loop),
         (when(scope.room >= 10, 1), escapable),
         (when(scope.room >= 3 && !scope.escapes.is_empty(), 1), escape),
@@ -121,7 +121,14 @@ fn counted_loop(w: &mut Writer, scope: &Scope) {
 fn open_loop(w: &mut Writer, scope: &Scope) {
     let (inner, lines) = (scope.repeated(6), share(w, scope, 1));
     if w.dice.chance(75) {
-        return w.braces("while (*)", |w| block(w, &inner, lines));
+        return w.braces("while (*)", |w| {
+            // A branch at the end gives the loop's head several back edges.
+            let last = if lines >= 5 && w.dice.chance(60) { 4 } else { 0 };
+            block(w, &inner, lines - last);
+            if last > 0 {
+                branch(w, &Scope { room: last, ..inner.clone() });
+            }
+        });
     }
     let again = w.local_name(&["again", "retry"]);
     emit!(w, "label {again};");

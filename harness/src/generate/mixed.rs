@@ -161,9 +161,13 @@ impl Graph {
         let (fresh, alias) = (w.scratch("fresh", CELL), w.scratch("alias", CELL));
         emit!(w, "{fresh} := new {CELL}; {alias} := {fresh}; {value}[{alias}] := {value}[{cell}];");
         emit!(w, "assert({fresh} != {});", self.reference(w));
-        match w.dice.chance(50) {
+        match w.dice.chance(40) {
             true => w.delete_after(format!("{value}[{cell}] := {value}[{fresh}];"), &alias),
-            false => w.delete(&alias),
+            false => {
+                let link = w.dice.pick(&self.fields.links);
+                emit!(w, "{link}[{fresh}] := {alias};");
+                w.delete(&format!("{link}[{fresh}]"));
+            }
         }
     }
 
@@ -212,7 +216,7 @@ impl Motif for Graph {
             (3, Graph::grow),
             (2, Graph::write_value),
             (3, Graph::write_twice),
-            (1, Graph::use_temporary),
+            (2, Graph::use_temporary),
             (2, Graph::use_side_table),
             (usize::from(scope.may_repeat()), Graph::walk),
             (if scope.room >= 12 { 3 } else { 0 }, Graph::chase),

@@ -1,9 +1,14 @@
 use std::collections::BTreeSet;
 
+use domains::analysis::Verdict;
 use domains::lang::Program;
 use domains::lang::concrete::{Ending, RunOptions, run};
 
 use super::*;
+use crate::Registry;
+use crate::input::Source;
+use crate::oracle::{self, Subject};
+use crate::runner::Limits;
 
 /// The lines on which the runs of these seeds fail.
 fn failing_lines(program: &Program, seeds: std::ops::Range<u64>) -> BTreeSet<u32> {
@@ -28,14 +33,68 @@ fn check_marks(generated: &Generated) {
     assert!(on_other_seeds.is_subset(&marked), "{on_other_seeds:?} fail in\n{source}");
 }
 
-/// `GENERATE=2000 cargo test -p harness generate:: -- --nocapture` prints the documented figures.
+/// `GENERATE=1000 cargo test -p harness --lib generate:: -- --nocapture` prints the documented figures.
+fn programs_wanted(by_default: usize) -> usize {
+    std::env::var("GENERATE").map_or(by_default, |count| count.parse().unwrap())
+}
+
+fn size_for(seed: usize) -> usize {
+    30 + seed * 37 % 121
+}
+
+/// Of the fault-free programs that are `wanted`, nine in ten have every `relevant` check proved.
+fn assert_mostly_proved(
+    family: Family,
+    domain: &str,
+    wanted: fn(&Generated) -> bool,
+    relevant: fn(CheckKind) -> bool,
+) {
+    let registry = Registry::builtin();
+    let configuration = registry.domain(domain).unwrap().default_configuration();
+    let programs = (0..).map(|seed| (seed, from_seed(family, seed as u64, size_for(seed))));
+    let programs = programs.filter(|(_, it)| it.planted_fault.is_none() && wanted(it));
+    let (count, mut unproved) = (programs_wanted(20), Vec::new());
+    for (seed, generated) in programs.take(count) {
+        let subject = Subject::load(&Source::text("generated", generated.source)).unwrap();
+        let (cell, _) =
+            oracle::analyze(&registry, &subject, &configuration, &Limits::DEFAULT).unwrap();
+        let is_settled = subject.loaded.program.checks().all(|(id, check)| {
+            !relevant(check.kind)
+                || subject.loaded.expectations.is_marked(check.span.line)
+                || cell.verdicts.0.get(id.index()).is_some_and(|it| *it != Verdict::Unknown)
+        });
+        unproved
+            .extend((!is_settled).then(|| format!("generated:{family}:{seed}:{}", size_for(seed))));
+    }
+    println!(
+        "{domain} proves {} of {count} {family} programs, but not {unproved:?}",
+        count - unproved.len()
+    );
+    assert!(unproved.len() * 10 <= count, "{unproved:?}");
+}
+
+#[test]
+fn shape_proves_nine_lists_programs_in_ten_memory_safe() {
+    assert_mostly_proved(
+        Family::Lists,
+        "shape",
+        |it| !it.needs_counting,
+        |kind| kind != CheckKind::Assert,
+    );
+}
+
+#[test]
+fn the_combined_domain_proves_nine_cache_programs_in_ten() {
+    assert_mostly_proved(Family::Cache, "shape+zones", |_| true, |_| true);
+}
+
 #[test]
 fn exactly_the_marked_lines_fail_and_runs_get_deep() {
-    let count: usize = std::env::var("GENERATE").map_or(60, |count| count.parse().unwrap());
+    let count = programs_wanted(60);
     for family in Family::ALL {
         let (mut coverage, mut size, mut faults, mut near_misses) = (0.0, 0.0, 0, 0);
         for seed in 0..count {
-            let lines = 30 + seed * 37 % 121;
+            let lines = size_for(seed);
             let generated = from_seed(family, seed as u64, lines);
             check_marks(&generated);
             coverage += generated.coverage / count as f64;

@@ -21,6 +21,10 @@ pub(super) fn build(w: &mut Writer, list: &List) {
 }
 
 pub(super) fn dispose(w: &mut Writer, list: &List) {
+    if w.dice.chance(30) {
+        drop_followers(w, list, "while");
+        return pop(w, list);
+    }
     let (List { head, layout, .. }, node) = (list, list.cursor(w, "node"));
     let counted = list.length.as_ref().filter(|_| list.relies_on_length);
     let test = counted.map_or(format!("{head} != null"), |length| format!("{length} > 0"));
@@ -107,10 +111,18 @@ pub(super) fn pop(w: &mut Writer, list: &List) {
 }
 
 pub(super) fn drop_second(w: &mut Writer, list: &List) {
+    drop_followers(w, list, "if");
+}
+
+/// Deletes the node after the first, once for `if` and until there is none for `while`.
+fn drop_followers(w: &mut Writer, list: &List, keyword: &str) {
     let List { head, layout: layout @ Layout { next, .. }, .. } = list;
-    let (node, after) = (list.cursor(w, "node"), list.cursor(w, "after"));
-    w.braces(format!("if ({head} != null && {next}[{head}] != null)"), |w| {
-        emit!(w, "{node} := {next}[{head}];");
+    let (mut node, after) = (format!("{next}[{head}]"), list.cursor(w, "after"));
+    w.braces(format!("{keyword} ({head} != null && {node} != null)"), |w| {
+        if w.dice.chance(30) {
+            node = list.cursor(w, "node");
+            emit!(w, "{node} := {next}[{head}];");
+        }
         w.delete_after(format!("{after} := {next}[{node}];"), &node);
         layout.link(w, head, &after);
         list.count(w, '-');

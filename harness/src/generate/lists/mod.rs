@@ -168,7 +168,7 @@ impl Motif for List {
         let (stem, operation) = w.dice.weighted::<(&str, Operation)>(&[
             (3, ("push", loops::push)),
             (2, ("pop", loops::pop)),
-            (1, ("drop_second", loops::drop_second)),
+            (2, ("drop_second", loops::drop_second)),
             (long, ("append", loops::append)),
             (long, ("insert", loops::insert)),
             (long, ("reverse", loops::reverse)),

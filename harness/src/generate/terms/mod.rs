@@ -27,7 +27,7 @@ pub(super) fn grammar(w: &mut Writer, lines: usize) -> Grammar {
     let dialect = w.dice.weighted(&[
         (4, Dialect::OneVariable),
         (2, Dialect::ManyVariables),
-        (3, Dialect::Arithmetic),
+        (4, Dialect::Arithmetic),
     ]);
     let has_procedures = lines >= 20 && w.dice.chance(60);
     let motifs: super::motif::Motifs = if dialect == Dialect::Arithmetic {

@@ -1,18 +1,23 @@
-//! Faults in the shape domains.
+//! Faults in the shape domain and the combined domain.
 
 use std::rc::Rc;
 
+use domains::combined;
 use domains::domain::ProgramDomain;
-use domains::lang::{Action, Comparison, Condition, Edge, Expr, Program, Relation, Type};
+use domains::lang::{
+    Action, Arithmetic, Comparison, Condition, Edge, Expr, Program, Relation, Type,
+};
 use domains::shape::{self, Abstraction};
 
 use super::{Fault, Hooks};
 
 pub(super) fn faults() -> Vec<Fault> {
-    faults_in(|program| shape::domain(program, Abstraction::Subsets))
+    let mut faults = heap_faults(|program| shape::domain(program, Abstraction::Subsets));
+    faults.extend(integer_faults(|program| combined::domain(program, Abstraction::Subsets)));
+    faults
 }
 
-fn faults_in<D: ProgramDomain>(build: fn(Rc<Program>) -> D) -> Vec<Fault> {
+fn heap_faults<D: ProgramDomain>(build: fn(Rc<Program>) -> D) -> Vec<Fault> {
     let fault =
         |name, summary, hooks: Hooks<D>| Fault::domain("shape", hooks.around(name, summary, build));
     vec![
@@ -94,6 +99,48 @@ fn faults_in<D: ProgramDomain>(build: fn(Rc<Program>) -> D) -> Vec<Fault> {
                 {
                     true => caller.clone(),
                     false => real.domain.leave(caller, exit, call),
+                },
+                ..Hooks::faithful()
+            },
+        ),
+    ]
+}
+
+fn integer_faults<D: ProgramDomain>(build: fn(Rc<Program>) -> D) -> Vec<Fault> {
+    let fault = |name, summary, hooks: Hooks<D>| {
+        Fault::domain("shape+zones", hooks.around(name, summary, build))
+    };
+    vec![
+        fault(
+            "field-update-lost",
+            "a store of `f[p] + c` or `f[p] - c` to `f[p]` changes nothing",
+            Hooks {
+                execute: |real, state, edge| match &edge.action {
+                    Action::Store(map, keys, Expr::Arithmetic(operation, operands))
+                        if operation.is_additive()
+                            && operands[0] == Expr::Read(*map, keys.clone()) => {}
+                    _ => real.domain.execute(state, edge),
+                },
+                ..Hooks::faithful()
+            },
+        ),
+        fault(
+            "segment-one-too-long",
+            "a store to an array also writes the entry after it",
+            Hooks {
+                execute: |real, state, edge| {
+                    real.domain.execute(state, edge);
+                    if let Action::Store(map, keys, value) = &edge.action
+                        && real.program[*map].keys == [Type::Int]
+                    {
+                        let next = Expr::arithmetic(
+                            Arithmetic::Add,
+                            keys[0].clone(),
+                            Expr::Constant(1.into()),
+                        );
+                        let action = Action::Store(*map, vec![next], value.clone());
+                        real.domain.execute(state, &Edge { action, ..edge.clone() });
+                    }
                 },
                 ..Hooks::faithful()
             },
