@@ -20,7 +20,8 @@ use domains::solver::Tsmp;
 const SIZES: [u32; 2] = [1_000, 10_000];
 
 /// Two graphs of `terms` random terms, with shared subterms and one argument that a tenth of them
-/// have. They number their values differently, and disagree on one variable in fifty.
+/// have. They number their values differently, and disagree on one term and one variable in
+/// fifty.
 fn mostly_agreeing(terms: u32) -> [EGraph; 2] {
     [false, true].map(|is_second| {
         let mut random = fastrand::Rng::with_seed(1);
@@ -29,8 +30,8 @@ fn mostly_agreeing(terms: u32) -> [EGraph; 2] {
         for target in 2..terms + 2 {
             let first = if target % 10 == 0 { 0 } else { random.u32(..target) };
             let arguments = vec![Var(first).into(), Var(target - 1).into()];
-            let term = Expr::Apply(Symbol::Uninterpreted(random.u32(..4)), arguments);
-            graph.assign(Var(target), &term);
+            let symbol = random.u32(..4) + u32::from(is_second && target % 50 == 25);
+            graph.assign(Var(target), &Expr::Apply(Symbol::Uninterpreted(symbol), arguments));
         }
         for target in (0..terms).step_by(50) {
             graph.assign(Var(terms + 2 + target), &Var(target + u32::from(is_second)).into());
@@ -84,11 +85,14 @@ fn analyze(analyzer: &Forward, program: &Rc<Program>) {
 }
 
 /// Compares the fastest of many alternating runs, which other load on the machine disturbs least.
-fn meets(target: &str, limit: f64, work: impl Fn(usize)) -> bool {
-    let mut fastest = [Duration::MAX; 2];
-    for which in (0..600).map(|run| run / 3 % 2) {
+///
+/// Results are kept, so that both sides pay for fresh memory. Freed at once, a small one would be
+/// reused and a large one given back to the system.
+fn meets<T>(target: &str, limit: f64, work: impl Fn(usize) -> T) -> bool {
+    let (mut fastest, mut results) = ([Duration::MAX; 2], Vec::new());
+    for which in (0..300).map(|run| run / 3 % 2) {
         let start = Instant::now();
-        work(which);
+        results.push(black_box(work(which)));
         fastest[which] = fastest[which].min(start.elapsed());
     }
     let ratio = fastest[1].div_duration_f64(fastest[0]);
@@ -100,9 +104,9 @@ fn main() -> ExitCode {
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
     let graphs = SIZES.map(mostly_agreeing);
     for (size, pair) in SIZES.iter().zip(&graphs) {
-        assert_eq!(join(pair).term_count(), *size as usize);
+        assert_eq!(join(pair).term_count(), *size as usize * 49 / 50);
         criterion.bench_with_input(BenchmarkId::new("join", size), pair, |bencher, pair| {
-            bencher.iter_batched(|| pair, join, BatchSize::PerIteration);
+            bencher.iter_batched(|| pair, join, BatchSize::NumIterations(64));
         });
     }
 
@@ -118,8 +122,7 @@ fn main() -> ExitCode {
     if !std::env::args().any(|argument| argument == "--bench") {
         return ExitCode::SUCCESS;
     }
-    let scales =
-        meets("join of 10,000 terms / 1,000", 15.0, |size| _ = black_box(join(&graphs[size])));
+    let scales = meets("join of 10,000 terms / 1,000", 15.0, |size| join(&graphs[size]));
     let is_light = meets("egraph+zones / zones", 5.0, |which| analyze(&analyzers[which], &program));
     if scales && is_light { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -1,6 +1,7 @@
 //! The e-graph proper: which variables, integers and terms have which symbolic value.
 
 use std::ops::{Index, IndexMut};
+use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -35,7 +36,7 @@ impl From<Var> for Id {
 pub(super) enum Class {
     Integer,
     /// A known integer. The base domains see the integer itself, which saves them a variable.
-    Constant(Int),
+    Constant(Rc<Int>),
     /// Not an integer, but a value of the client's type with this number.
     Opaque(u32),
     /// The value of this nullary symbol, which differs from that of every other name.
@@ -183,7 +184,7 @@ impl Graph {
 
     pub fn add_constant(&mut self, value: &Int) -> Id {
         self.constant(value).unwrap_or_else(|| {
-            let id = self.fresh(Class::Constant(value.clone()));
+            let id = self.fresh(Class::Constant(Rc::new(value.clone())));
             let position = self.constants.partition_point(|(known, _)| known < value);
             self.constants.insert(position, (value.clone(), id));
             id

@@ -31,6 +31,7 @@ mod graph;
 mod join;
 mod offsets;
 mod predicate;
+mod product;
 mod program;
 mod rescue;
 mod state;
