@@ -1,6 +1,7 @@
 //! The e-graph as a program domain.
 
 mod calls;
+mod fingerprint;
 mod invariant;
 mod memory;
 #[cfg(test)]
@@ -8,10 +9,7 @@ mod tests;
 mod vocabulary;
 mod wording;
 
-use std::hash::BuildHasher;
 use std::rc::Rc;
-
-use rustc_hash::FxBuildHasher;
 
 use super::disequalities::Disequalities;
 use super::state::{Signature, State, Tidiness};
@@ -163,18 +161,8 @@ impl ProgramDomain for EGraphDomain {
         }
     }
 
-    /// The bounds of the variables, which do not depend on what the graph calls their values.
     fn fingerprint(&self, state: &EGraph) -> u64 {
-        let Some(state) = &state.0 else { return 0 };
-        let integers = state.graph.variables.iter().filter(|(_, id)| state.graph[*id].is_integer());
-        let hashes = integers.filter_map(|&(variable, value)| {
-            let bounds = match state.graph.integer(value) {
-                Some(constant) => (Some(constant.clone()), Some(constant.clone())),
-                None => state.bases.numeric().next()?.bounds(&value.var().into()),
-            };
-            (bounds != (None, None)).then(|| FxBuildHasher.hash_one((variable, bounds)))
-        });
-        hashes.fold(0, u64::wrapping_add)
+        state.collected().map_or(0, |state| fingerprint::of(&state))
     }
 
     /// Base domains are compared one by one, and so miss what they imply only together.
