@@ -165,17 +165,18 @@ impl<N: Integers> Cases<N> {
         Ok(Known::new(joined))
     }
 
+    /// Tries the cheap ways first. The search makes the order transitive, as solvers expect, where
+    /// two nodes have one name or the abstraction differs.
     fn covers(&self, case: &Shared<N>) -> bool {
-        if self.list.iter().any(|own| Rc::ptr_eq(own, case))
-            || self.list.iter().any(|own| case.embeds_by_number(own))
-        {
+        let any = |test: &dyn Fn(&Shared<N>) -> bool| self.list.iter().any(test);
+        if any(&|own| Rc::ptr_eq(own, case)) || any(&|own| case.embeds_by_number(own)) {
             return true;
         }
-        case.blurred(&self.model, &self.naming).is_ok_and(|blurred| {
-            blurred.is_none_or(|case| {
-                self.list.iter().any(|own| case.embeds_by_name(own, &self.naming))
-            })
-        })
+        match case.blurred(&self.model, &self.naming) {
+            Ok(None) => true,
+            Ok(Some(blurred)) if any(&|own| blurred.embeds_by_name(own, &self.naming)) => true,
+            _ => any(&|own| case.embeds(own)),
+        }
     }
 }
 

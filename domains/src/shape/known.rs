@@ -117,6 +117,15 @@ impl<N: Integers> Known<N> {
         })
     }
 
+    /// Whether it embeds in `other` in any way.
+    pub fn embeds(&self, other: &Known<N>) -> bool {
+        let (own, other) = (&self.case, &other.case);
+        own.heap.embeds_in(&other.heap, |map| {
+            let own = own.regrouped(map);
+            own.integers.is_below(&own.heap, &other.integers)
+        })
+    }
+
     /// Whether it embeds in `other`, with each node going to the node of the same number.
     pub fn embeds_by_number(&self, other: &Known<N>) -> bool {
         let (own, other) = (&self.case, &other.case);

@@ -9,10 +9,11 @@
 //! | finite differencing | [`Transition`], [`Logic::propagate`], [`Formula::change`] |
 //! | sharpening | [`Logic::sharpen`] |
 //! | focus | [`Structure::focus`], [`Structure::divide`] |
-//! | blur, join, embedding | [`Names`], [`Structure::regrouped`], [`Structure::join_with`], [`Structure::is_below`] |
+//! | blur, join, embedding | [`Names`], [`Structure::regrouped`], [`Structure::join_with`], [`Structure::embeds_in`] |
 
 mod closure;
 mod difference;
+mod embedding;
 mod execute;
 mod formula;
 mod grouping;

@@ -119,6 +119,19 @@ fn a_repeated_variable_says_nothing_of_a_summary_node() {
 }
 
 #[test]
+fn an_embedding_is_found_between_nodes_that_look_alike() {
+    let lists = Lists::new();
+    let (chain, cells) = lists.chain();
+    let mut halves = NodeMap::identity();
+    [(0, 4), (1, 4), (2, 3), (3, 3), (4, 0)]
+        .iter()
+        .for_each(|&(from, to)| halves.send(cells[from], cells[to]));
+    let (halves, (whole, ..)) = (chain.regrouped(&halves), lists.summarised());
+    assert!(!chain.is_below(&halves) && chain.embeds_in(&halves, |_| true));
+    assert!(!whole.embeds_in(&halves, |_| true) && !halves.embeds_in(&chain, |_| true));
+}
+
+#[test]
 fn a_contradiction_is_infeasible() {
     let lists = Lists::new();
     let (mut structure, cells) = lists.chain();
