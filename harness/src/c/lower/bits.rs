@@ -122,9 +122,9 @@ impl Lowering<'_> {
     }
 
     fn define_helper(&mut self, helper: Helper) -> String {
-        let (wanted, parameters, write): (_, &[&str], fn(&mut Self, &[Place])) = match helper {
-            Helper::BitAnd => ("bit_and", &["left", "right"], Self::write_bit_and),
-            Helper::PowerOfTwo => ("power_of_two", &["exponent"], Self::write_power_of_two),
+        let (wanted, parameters): (_, &[&str]) = match helper {
+            Helper::BitAnd => ("bit_and", &["left", "right"]),
+            Helper::PowerOfTwo => ("power_of_two", &["exponent"]),
         };
         let (name, span) = (self.global_name(wanted), self.body.span);
         self.helpers.push((helper, name.clone()));
@@ -132,7 +132,10 @@ impl Lowering<'_> {
         self.body.span = span;
         let parameters: Vec<Place> = parameters.iter().map(|it| self.local_integer(it)).collect();
         let declared: Vec<Declaration> = std::mem::take(&mut self.body.locals);
-        write(self, &parameters);
+        match helper {
+            Helper::BitAnd => self.write_bit_and(&parameters),
+            Helper::PowerOfTwo => self.write_power_of_two(&parameters),
+        }
         self.finish_procedure(&name, declared, Some("int".to_owned()), span, span);
         self.body = interrupted;
         name
