@@ -16,7 +16,6 @@ enum { LEAST = -2147483647 - 1, MOST = 2147483647 };
 ";
 
 const ALLOCATORS: &str = "
-extern void *malloc(unsigned long);
 extern void *calloc(unsigned long, unsigned long);
 extern void free(void *);
 ";

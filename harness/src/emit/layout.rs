@@ -28,8 +28,6 @@ pub(super) struct Layout<'a> {
     pub may_omit_result: FxHashSet<ProcedureId>,
     /// The types whose objects index an array or are given to an operator, and so are numbered.
     pub numbered: FxHashSet<TypeId>,
-    /// The types whose fields are all written straight after each allocation. Others start zeroed.
-    pub filled_at_birth: FxHashSet<TypeId>,
 }
 
 impl<'a> Layout<'a> {
@@ -51,26 +49,12 @@ impl<'a> Layout<'a> {
                 may_omit_result.insert(call.callee);
             }
         }
-        let mut filled_at_birth: FxHashSet<TypeId> = program.types().map(|(ty, _)| ty).collect();
-        for &global in program.globals() {
-            match holder(&program[global]) {
-                Some(_) if is_written_at_birth(program, global) => flagged.remove(&global),
-                Some(ty) => filled_at_birth.remove(&ty),
-                None => continue,
-            };
-        }
+        flagged.retain(|&id| !is_written_at_birth(program, id));
 
         let indices = program.variables().flat_map(|(_, variable)| index_keys(variable));
         let arguments = program.operators().flat_map(|(_, operator)| &operator.parameters);
         let numbered = indices.chain(arguments).filter_map(|&ty| reference(ty)).collect();
-        Layout {
-            program,
-            names: names(program),
-            flagged,
-            may_omit_result,
-            numbered,
-            filled_at_birth,
-        }
+        Layout { program, names: names(program), flagged, may_omit_result, numbered }
     }
 
     pub fn name(&self, variable: VarId) -> &str {

@@ -148,11 +148,8 @@ impl Body<'_> {
     fn allocate(&mut self, place: &Place) {
         let (layout, ty) = (self.layout, self.type_of(place));
         let id = reference(ty).expect("`new` is checked to make a reference");
-        let size = format!("sizeof({})", layout.structure(id));
-        let allocation = match layout.filled_at_birth.contains(&id) {
-            true => format!("malloc({size})"),
-            false => format!("calloc(1, {size})"),
-        };
+        // Flags must start false, and an uninitialised field would be one more arbitrary value.
+        let allocation = format!("calloc(1, sizeof({}))", layout.structure(id));
         let object = if place.keys.is_empty() {
             self.store_effect(place, &allocation);
             self.location(place).value
