@@ -14,6 +14,8 @@ mod matrix;
 mod predicates;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod traps;
 mod zones;
 
 use std::rc::Rc;
