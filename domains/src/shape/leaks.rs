@@ -16,7 +16,7 @@ pub(super) fn may_leak<N: Integers>(model: &Model, case: &Case<N>, result: Optio
         suspects -= surely_pointed_to(model, &case.heap, &roots, suspects);
         if suspects == before {
             let refuted = refuted(model, &case.heap, &roots, suspects);
-            suspects -= refuted.unwrap_or_else(|Full| Nodes::NONE);
+            suspects -= refuted.unwrap_or(Nodes::NONE);
         }
         if suspects.is_empty() || suspects == before {
             return !suspects.is_empty();
