@@ -3,7 +3,7 @@
 use domains::analysis::Verdict;
 use domains::lang::CheckId;
 
-use crate::input::Loaded;
+use crate::input::Listing;
 use crate::results::{Cell, Outcome};
 use crate::runner::{Analyzed, PointInvariant};
 
@@ -15,7 +15,8 @@ pub(crate) enum Answer {
 }
 
 pub(crate) struct Answers {
-    /// The checks that bear on the program's property, in the order of the source.
+    pub listing: Listing,
+    /// One for each check of the listing.
     pub checks: Vec<(CheckId, Answer)>,
     /// Every analysis that was tried.
     pub attempts: Vec<Cell>,
@@ -25,10 +26,10 @@ pub(crate) struct Answers {
 
 impl Answers {
     /// Nothing is known yet.
-    pub fn new(loaded: &Loaded) -> Answers {
-        let relevant = loaded.program.checks().filter(|(_, check)| loaded.is_relevant(check.kind));
-        let checks = relevant.map(|(id, _)| (id, Answer::Analysed(Verdict::Unknown))).collect();
-        Answers { checks, attempts: Vec::new(), invariants: Vec::new() }
+    pub fn new(listing: Listing) -> Answers {
+        let ids = listing.checks.iter().map(|check| CheckId::new(check.index));
+        let checks = ids.map(|id| (id, Answer::Analysed(Verdict::Unknown))).collect();
+        Answers { listing, checks, attempts: Vec::new(), invariants: Vec::new() }
     }
 
     /// Each analysis is sound alone, so a check keeps the best verdict that any gives it.

@@ -47,7 +47,7 @@ pub(crate) fn analyze(
         worker: Worker::new(&registry),
         search: Search::new(&loaded.program, 0..u64::MAX),
         only_run: None,
-        answers: Answers::new(loaded),
+        answers: Answers::new(loaded.listing()),
         deadline: Instant::now() + whole,
         source,
         loaded,

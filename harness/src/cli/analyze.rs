@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use domains::analysis::{ContextPolicy, Verdict};
-use domains::lang::Program;
+use domains::lang::CheckKind;
 use serde_json::json;
 
 use super::ProgramArgs;
 use crate::answers::{Answer, Answers};
 use crate::error::{Error, Status, note, print, print_json};
+use crate::input::ListedCheck;
 use crate::results::{Configuration, FORMAT, Outcome, write_atomically};
 use crate::runner::{Detail, Limits, Worker};
 use crate::{MakeRegistry, Registry, auto};
@@ -54,33 +55,26 @@ pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Erro
     let known = registry();
     let configuration = args.configuration(&known)?;
     let source = args.program.source();
-    let loaded = source.load()?;
     let detail = Detail { invariants: args.invariants, pictures: args.dot.is_some() };
-    let mut answers = Answers::new(&loaded);
-    match configuration {
-        Some(chosen) => answers.add_analysis(Worker::new(&known).analyze(
-            &source,
-            &chosen,
-            &args.limits,
-            detail,
-        )?),
-        None => {
-            answers = auto::analyze(
-                &|| args.restrict(registry()),
-                &source,
-                &loaded,
-                &args.limits,
-                detail,
-            )?
+    let mut answers = match configuration {
+        Some(chosen) => {
+            let mut worker = Worker::new(&known);
+            let mut answers = Answers::new(worker.list(&source, detail)?);
+            answers.add_analysis(worker.analyze(&source, &chosen, &args.limits, detail)?);
+            answers
         }
-    }
+        None => {
+            let restricted = || args.restrict(registry());
+            auto::analyze(&restricted, &source, &source.load()?, &args.limits, detail)?
+        }
+    };
     if let Some(folder) = &args.dot {
         save_pictures(&mut answers, folder)?;
     }
     answers.invariants.retain(|_| args.invariants);
     match args.json {
-        true => print_json(&as_json(&answers, &loaded.program, args.invariants))?,
-        false => print(as_text(&answers, &loaded.program, &loaded.file))?,
+        true => print_json(&as_json(&answers, args.invariants))?,
+        false => print(as_text(&answers))?,
     }
     Ok(Status::found_if(verdict(&answers) != "safe"))
 }
@@ -118,15 +112,17 @@ fn name_of(answer: Answer) -> &'static str {
     }
 }
 
-fn as_json(answers: &Answers, program: &Program, with_invariants: bool) -> serde_json::Value {
-    let checks = answers.checks.iter().map(|&(id, answer)| {
-        let (kind, span) = (program[id].kind.name(), program[id].span);
-        let mut check = json!({"kind": kind, "line": span.line, "column": span.column, "verdict": name_of(answer)});
-        if let Answer::Violated(seed) = answer {
-            check["seed"] = seed.into();
-        }
-        check
-    });
+fn as_json(answers: &Answers, with_invariants: bool) -> serde_json::Value {
+    let checks =
+        answers.listing.checks.iter().zip(&answers.checks).map(|(listed, &(_, answer))| {
+            let ListedCheck { kind, line, column, .. } = listed;
+            let mut check =
+                json!({"kind": kind, "line": line, "column": column, "verdict": name_of(answer)});
+            if let Answer::Violated(seed) = answer {
+                check["seed"] = seed.into();
+            }
+            check
+        });
     let attempts = answers.attempts.iter().map(|cell| {
         let Configuration { domain, solver, context } = &cell.configuration;
         json!({
@@ -158,7 +154,8 @@ fn as_json(answers: &Answers, program: &Program, with_invariants: bool) -> serde
 }
 
 /// Every assertion gets a line; of the other checks, which are many, only those not proved.
-fn as_text(answers: &Answers, program: &Program, file: &str) -> String {
+fn as_text(answers: &Answers) -> String {
+    let file = &answers.listing.file;
     let mut text = String::new();
     for point in &answers.invariants {
         let context =
@@ -170,12 +167,12 @@ fn as_text(answers: &Answers, program: &Program, file: &str) -> String {
         text.extend(point.invariant.lines().map(|line| format!("    {line}\n")));
     }
     let mut settled = 0;
-    for &(id, answer) in &answers.checks {
+    for (listed, &(_, answer)) in answers.listing.checks.iter().zip(&answers.checks) {
+        let ListedCheck { kind, line, column, .. } = listed;
         let is_settled = matches!(answer, Answer::Analysed(Verdict::Proved | Verdict::Unreachable));
         settled += usize::from(is_settled);
-        if !is_settled || program[id].kind == domains::lang::CheckKind::Assert {
-            text +=
-                &format!("{file}:{}: {} {}", program[id].span, program[id].kind, name_of(answer));
+        if !is_settled || kind == CheckKind::Assert.name() {
+            text += &format!("{file}:{line}:{column}: {kind} {}", name_of(answer));
             text += &match answer {
                 Answer::Violated(seed) => format!(" (replay with `run --seed {seed} --runs 1`)\n"),
                 Answer::Analysed(_) => "\n".to_owned(),

@@ -43,7 +43,7 @@ fn answer(
 ) -> Result<Reply, InputError> {
     cap_memory(match &request {
         Request::Examine(_, limits) | Request::Analyze(_, limits, _) => limits.memory,
-        Request::Load(..) | Request::Survey => Limits::DEFAULT.memory,
+        Request::Load(..) | Request::List | Request::Survey => Limits::DEFAULT.memory,
     });
     if let Request::Load(source, detail) = &request {
         *held = None;
@@ -56,6 +56,7 @@ fn answer(
     let refused = |message| InputError::plain(&subject.name, message);
     Ok(match request {
         Request::Load(..) => Reply::Loaded { is_recursive: subject.loaded.program.is_recursive() },
+        Request::List => Reply::Listed(subject.loaded.listing()),
         Request::Survey => Reply::Surveyed(subject.record()),
         Request::Examine(configuration, limits) => {
             let cell = match configuration.adapter() {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::input::{InputError, Source};
+use crate::input::{InputError, Listing, Source};
 use crate::results::{Cell, Configuration, ProgramRecord};
 
 /// What one cell may use.
@@ -50,6 +50,7 @@ pub(crate) struct Detail {
 pub(super) enum Request {
     /// Makes this the program of the requests that follow.
     Load(Source, Detail),
+    List,
     Survey,
     Examine(Configuration, Limits),
     Analyze(Configuration, Limits, Detail),
@@ -59,6 +60,7 @@ pub(super) enum Request {
 pub(super) enum Reply {
     Loaded { is_recursive: bool },
     Unreadable(InputError),
+    Listed(Listing),
     Surveyed(ProgramRecord),
     Analyzed(Analyzed),
     Panicked(String),

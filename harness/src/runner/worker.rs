@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::process::{Lost, Process};
 use super::protocol::{Analyzed, Detail, Limits, Reply, Request};
-use crate::input::{InputError, Source};
+use crate::input::{InputError, Listing, Source};
 use crate::results::{Cell, Configuration, Outcome, ProgramRecord};
 use crate::{Registry, oracle};
 
@@ -36,6 +36,15 @@ struct Held {
 impl<'a> Worker<'a> {
     pub fn new(registry: &'a Registry) -> Self {
         Worker { registry, process: None, loaded: None, deadline: None, quiet: false }
+    }
+
+    /// Reads a program for an analysis with this `detail`, and lists its checks.
+    pub fn list(&mut self, source: &Source, detail: Detail) -> Result<Listing, InputError> {
+        self.load(source, detail)?;
+        match self.ask(&Request::List, PREPARATION_SECONDS) {
+            Ok(Reply::Listed(listing)) => Ok(listing),
+            other => Err(unprepared(source, "read", other)),
+        }
     }
 
     /// Runs a program concretely.

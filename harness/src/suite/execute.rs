@@ -1,7 +1,7 @@
 //! Spreads a plan over workers, and writes each result to the journal as it comes.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::{self, SendError, Sender};
+use std::sync::mpsc::{self, Sender};
 use std::thread;
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -11,6 +11,7 @@ use super::plan::{Job, Plan};
 use crate::MakeRegistry;
 use crate::error::Error;
 use crate::input::Source;
+use crate::results::Outcome::Crashed;
 use crate::results::{Cell, Configuration, Journal, ProgramRecord};
 use crate::runner::{Limits, Worker};
 
@@ -46,11 +47,11 @@ pub(crate) fn execute(
         while let Some(job) = plan.jobs.get(next_job.fetch_add(1, Ordering::Relaxed)) {
             run_job(&mut worker, plan, job, limits, &resumed, &sender)?;
         }
-        Ok::<(), SendError<Finished>>(())
+        Some(())
     };
     let outcome = thread::scope(|scope| {
         for sender in vec![sender; workers.clamp(1, plan.jobs.len().max(1))] {
-            scope.spawn(|| work(sender).is_ok());
+            scope.spawn(|| work(sender));
         }
         // An error here drops the receiver, which stops each worker after its cell.
         let mut findings = 0;
@@ -70,7 +71,7 @@ pub(crate) fn execute(
     outcome
 }
 
-#[expect(clippy::result_large_err, reason = "the error is the result that could not be sent")]
+/// `None` if no one takes the results any more.
 fn run_job(
     worker: &mut Worker<'_>,
     plan: &Plan,
@@ -78,7 +79,7 @@ fn run_job(
     limits: &Limits,
     resumed: &Resumed,
     sender: &Sender<Finished>,
-) -> Result<(), SendError<Finished>> {
+) -> Option<()> {
     let source = &job.source;
     if !resumed.programs.contains(&source.name) {
         let unreadable = |error| ProgramRecord {
@@ -93,9 +94,9 @@ fn run_job(
             finding.command = command("run", source, seed.unwrap_or_default());
         }
         let is_readable = record.error.is_none();
-        sender.send(Finished::Program(record))?;
+        sender.send(Finished::Program(record)).ok()?;
         if !is_readable {
-            return Ok(());
+            return Some(());
         }
     }
     for configuration in job.cells.iter().map(|&at| &plan.configurations[at]) {
@@ -103,16 +104,15 @@ fn run_job(
             continue;
         }
         let mut cell = worker.examine(source, configuration, limits).unwrap_or_else(|error| {
-            use crate::results::Outcome::Crashed;
             Cell::new(&source.name, configuration, Crashed).stopped(Crashed, error.message, true)
         });
         if let Some(finding) = &mut cell.finding {
             let flags = configuration.flags().into_iter().map(str::to_owned);
             finding.command = command("suite", source, flags.chain(limits.flags()).collect());
         }
-        sender.send(Finished::Cell(cell))?;
+        sender.send(Finished::Cell(cell)).ok()?;
     }
-    Ok(())
+    Some(())
 }
 
 /// A command line that a shell takes as it is.

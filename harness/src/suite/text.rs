@@ -74,8 +74,8 @@ fn family_table(results: &Results) -> Option<String> {
 fn completeness_line(cells: &[Cell]) -> Option<String> {
     let claims = || cells.iter().filter_map(|cell| cell.shown_complete);
     let (shown, all) = (claims().filter(|&shown| shown).count(), claims().count());
-    (all > 0)
-        .then(|| format!("complete in all {shown} cells, of {all}, that could be enumerated\n"))
+    let undecided = all - shown;
+    (all > 0).then(|| format!("completeness: shown in {shown} cells, undecided in {undecided}\n"))
 }
 
 fn inapplicable_reasons(cells: &[Cell]) -> Option<String> {
