@@ -1,5 +1,7 @@
 //! The shape engine's planner against naive evaluation, and the two abstractions against each other.
 
+#![allow(missing_docs, reason = "`criterion_group!` makes a public function")]
+
 use std::fmt::Write;
 use std::hint::black_box;
 use std::rc::Rc;

@@ -1,6 +1,6 @@
 //! Reduces a suite's findings, one for each group of duplicates.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::path::Path;
 
 use super::{reduce, symptom};
@@ -50,10 +50,10 @@ pub(crate) fn reduce_findings(
             continue;
         };
         let digest = reduced.digest;
-        if !files.contains_key(&digest) {
+        if let Entry::Vacant(unsaved) = files.entry(digest) {
             // The results matter more than this file, and will hold its text.
             match reduced.save_in(folder) {
-                Ok(path) => _ = files.insert(digest, path.display().to_string()),
+                Ok(path) => _ = unsaved.insert(path.display().to_string()),
                 Err(error) => note(format_args!("warning: {error}")),
             }
         }
