@@ -8,6 +8,11 @@ use super::{Builder, Core, Measure, Place, Quantity, Storage, Universe};
 use crate::lang::{Action, Call, EdgeId, Expr, Role, VarId};
 use crate::shape::logic::{Formula, Predicate, Sort, Var};
 
+/// A mark stays in the state of every callee below it, so tabulation meets a context for each path
+/// of marked sites. A procedure that more paths lead to has none, and a return from it takes every
+/// case of its context.
+const MARKED_PATHS: usize = 32;
+
 /// A call edge.
 pub(crate) struct Site {
     pub call: Call,
@@ -70,13 +75,32 @@ impl Builder<'_> {
                 site.surviving.extend(survives(site.edge).then_some(id));
             }
         }
+        let paths = self.call_paths();
         for index in 0..self.layout.sites.len() {
             let Site { call, pushes, edge, .. } = &self.layout.sites[index];
             let alike = |site: &&Site| !site.pushes && site.call.callee == call.callee;
-            if !pushes && self.layout.sites.iter().filter(alike).count() > 1 {
+            let is_markable = !pushes && paths[call.callee.index()] <= MARKED_PATHS;
+            if is_markable && self.layout.sites.iter().filter(alike).count() > 1 {
                 let name = format!("called@{}", program[program[*edge].source].span.line);
                 self.layout.sites[index].mark = Some(self.core(&name, &[], Core::Called(index)));
             }
+        }
+    }
+
+    /// For each procedure, how many paths of sites that do not push lead to it, up to just past
+    /// [`MARKED_PATHS`]. Such sites form no cycle.
+    fn call_paths(&self) -> Vec<usize> {
+        let mut paths = vec![1; self.program.procedures().len()];
+        loop {
+            let mut sums = vec![0; paths.len()];
+            for Site { call, .. } in self.layout.sites.iter().filter(|site| !site.pushes) {
+                sums[call.callee.index()] += paths[call.caller.index()];
+            }
+            sums.iter_mut().for_each(|sum| *sum = (*sum).clamp(1, MARKED_PATHS + 1));
+            if sums == paths {
+                return paths;
+            }
+            paths = sums;
         }
     }
 
