@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::bases::{Bases, Operator};
 use super::graph::{Class, Graph, Id, Term};
 use super::state::State;
@@ -42,6 +44,10 @@ impl State {
             return self.bases.leq(&other.bases);
         }
         let mut own = self.clone();
+        own.cancel_operands();
+        if own.is_contradictory() {
+            return true;
+        }
         let embedding = own.embed(&other.graph, Stance::Asking);
         if embedding.divides_freely {
             return false;
@@ -149,6 +155,31 @@ impl State {
             }
             (Stance::Asking, _) if self.graph.folded(&term).is_some() => self.apply(term, class),
             (Stance::Asking, _) => self.undone(&term).unwrap_or_else(|| self.apply(term, class)),
+        }
+    }
+
+    /// Unifies `x` and `z` where `x + y = z + y` and the like, so that [`State::undone`] has only one
+    /// answer.
+    fn cancel_operands(&mut self) {
+        let (mut solutions, mut equal) = (FxHashMap::default(), Vec::new());
+        for (term, &value) in &self.graph.terms {
+            let (Symbol::Arithmetic(operation), &[x, y]) = (term.symbol, &term.arguments[..])
+            else {
+                continue;
+            };
+            if !operation.is_additive() {
+                continue;
+            }
+            for (solved, other, is_subtracted) in
+                [(x, y, false), (y, x, operation == Arithmetic::Subtract)]
+            {
+                let known =
+                    *solutions.entry((operation, is_subtracted, other, value)).or_insert(solved);
+                equal.extend((known != solved).then_some((known, solved)));
+            }
+        }
+        if !equal.is_empty() {
+            self.unify(&equal);
         }
     }
 

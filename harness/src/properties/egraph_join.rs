@@ -83,6 +83,13 @@ fn check_widening_ends(start: &EGraph, rest: &EGraph, on: Var) {
 mod tests {
     use super::*;
 
+    /// A collection writes `x` as `t - c`, where the graph has both `t = x + c` and `t = z + c`.
+    #[test]
+    fn the_order_sees_through_a_sum_with_two_spellings() {
+        let input = include_bytes!("egraph_join/cancellation.input");
+        assert!(check(&mut Unstructured::new(input)).unwrap().contains(&"base domains"));
+    }
+
     #[test]
     fn random_graphs_agree_with_the_oracles() {
         const INPUTS: usize = 3000;
