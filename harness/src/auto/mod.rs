@@ -43,7 +43,7 @@ pub(crate) fn analyze(
     detail: Detail,
 ) -> Result<Answers, Error> {
     let (registry, whole) = (registry(), Duration::from_secs_f64(limits.timeout));
-    let mut session = Session {
+    let mut inquiry = Inquiry {
         worker: Worker::new(&registry),
         search: Search::new(&loaded.program, 0..u64::MAX),
         only_run: None,
@@ -57,28 +57,28 @@ pub(crate) fn analyze(
     };
     let mut unfinished = Vec::new();
     for (position, step) in schedule::steps(&registry).into_iter().enumerate() {
-        if position == 0 || session.can_use(&step) {
-            let outcome = session.attempt(&step, whole.mul_f64(FIRST_SHARE))?;
+        if position == 0 || inquiry.can_use(&step) {
+            let outcome = inquiry.attempt(&step, whole.mul_f64(FIRST_SHARE))?;
             unfinished.extend((outcome == Outcome::Timeout).then_some(step));
         }
         if position == 0 {
-            session.refute(&EARLY_RUNS);
+            inquiry.refute(&EARLY_RUNS);
         }
     }
-    session.refute(&LATE_RUNS);
-    session.prolong_only_run(if unfinished.is_empty() { 1.0 } else { LATE_RUNS.share });
+    inquiry.refute(&LATE_RUNS);
+    inquiry.prolong_only_run(if unfinished.is_empty() { 1.0 } else { LATE_RUNS.share });
     for (position, step) in unfinished.iter().enumerate() {
         // A second try is of use only with more time than the first had.
-        let left = session.time_left();
+        let left = inquiry.time_left();
         let share = if position + 1 < unfinished.len() { left.mul_f64(0.7) } else { left };
-        if share > whole.mul_f64(FIRST_SHARE) && session.can_use(step) {
-            session.attempt(step, share)?;
+        if share > whole.mul_f64(FIRST_SHARE) && inquiry.can_use(step) {
+            inquiry.attempt(step, share)?;
         }
     }
-    Ok(session.answers)
+    Ok(inquiry.answers)
 }
 
-struct Session<'a> {
+struct Inquiry<'a> {
     worker: Worker<'a>,
     search: Search<'a>,
     /// The run of a program that makes no choices.
@@ -91,7 +91,7 @@ struct Session<'a> {
     detail: Detail,
 }
 
-impl Session<'_> {
+impl Inquiry<'_> {
     fn time_left(&self) -> Duration {
         self.deadline.saturating_duration_since(Instant::now())
     }
