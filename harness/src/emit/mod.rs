@@ -2,7 +2,7 @@
 //!
 //! C's integers and arrays are bounded and ours are not, so the C program calls `abort()` where a
 //! run would leave those bounds. Each of its runs is therefore a run of the original, or the start
-//! of one, and [`Witness::of`] tells which of the original's runs it can repeat in full.
+//! of one, and `Witness::of` tells which of the original's runs it can repeat in full.
 //!
 //! A failed assertion, a division by zero, an undefined read and `delete null` call `reach_error()`.
 //! Other faults of memory stay what they are in C, and are the only undefined behaviour.

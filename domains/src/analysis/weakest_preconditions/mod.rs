@@ -5,8 +5,8 @@
 //! through any recursion, in polynomial time. The price is that a right side with several variables
 //! counts as unknown, and that guards tell it nothing.
 //!
-//! The system S gives each procedure a [summary](summary): the weakest preconditions of `A x = B y`
-//! for unknown templates `A` and `B`. The system R then finds the [facts](facts) at each point.
+//! The system S gives each procedure a summary: the weakest preconditions of `A x = B y`
+//! for unknown templates `A` and `B`. The system R then finds the facts at each point.
 
 mod effect;
 mod export;
