@@ -4,11 +4,25 @@ use std::rc::Rc;
 
 use super::{Analysis, Analyzer, ContextPolicy, Settings, Verdict};
 use crate::lang::{CheckKind, Program};
-use crate::solver::Tsmp;
+use crate::lattice::Dynamic;
+use crate::solver::{Slr3, Solver, Tsmp, TsmpRestart, Tsrr, Tstp, Worklist, Wto};
 
 /// The default solver and context policy, with ample fuel.
 pub(crate) fn settings() -> Settings {
     Settings { solver: Rc::new(Tsmp), policy: ContextPolicy::Bounded(3), fuel: 10_000_000 }
+}
+
+/// All seven solvers.
+pub(crate) fn solvers() -> [Rc<dyn Solver<Dynamic>>; 7] {
+    [
+        Rc::new(Worklist),
+        Rc::new(Wto),
+        Rc::new(Tsrr),
+        Rc::new(Slr3),
+        Rc::new(Tstp),
+        Rc::new(Tsmp),
+        Rc::new(TsmpRestart),
+    ]
 }
 
 /// Analyses `text`, and checks the fixpoint and the laws.

@@ -2,13 +2,12 @@
 
 use std::rc::Rc;
 
-use super::testing::{analyze, proved_assertions, settings};
+use super::testing::{analyze, proved_assertions, settings, solvers};
 use super::{Analyzer, ContextPolicy, Forward, Settings, Stop, Verdict};
 use crate::domain::Lifted;
 use crate::lang::Program;
-use crate::lattice::Dynamic;
 use crate::numeric::{Intervals, Zones};
-use crate::solver::{Slr3, Solver, Tsmp, TsmpRestart, Tsrr, Tstp, Worklist, Wto};
+use crate::solver::Wto;
 
 fn intervals() -> Forward {
     Forward::new(Lifted::<Intervals>::new)
@@ -23,16 +22,7 @@ fn under(policy: &str) -> Settings {
 }
 
 fn every_solver(policy: ContextPolicy) -> [Settings; 7] {
-    let solvers: [Rc<dyn Solver<Dynamic>>; 7] = [
-        Rc::new(Worklist),
-        Rc::new(Wto),
-        Rc::new(Tsrr),
-        Rc::new(Slr3),
-        Rc::new(Tstp),
-        Rc::new(Tsmp),
-        Rc::new(TsmpRestart),
-    ];
-    solvers.map(|solver| Settings { solver, policy, ..settings() })
+    solvers().map(|solver| Settings { solver, policy, ..settings() })
 }
 
 fn stop(settings: &Settings, text: &str) -> Option<Stop> {

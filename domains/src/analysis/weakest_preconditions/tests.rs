@@ -2,9 +2,9 @@ use std::rc::Rc;
 
 use super::summary::Summary;
 use super::*;
-use crate::analysis::testing::{analyze, proved_assertions, settings};
+use crate::analysis::testing::{analyze, proved_assertions, settings, solvers};
 use crate::lattice::Lattice;
-use crate::solver::{Slr3, System, Tsmp, TsmpRestart, Tsrr, Tstp, Worklist, Wto};
+use crate::solver::System;
 
 const DECLARATIONS: &str = "operator a(): term; operator b(): term; operator g(term): term;
     operator h(term): term; operator f(term, term): term; operator k(term, term): term;
@@ -31,17 +31,8 @@ fn shown_at_exit(text: &str) -> String {
 
 #[test]
 fn every_solver_finds_the_invariant_of_conjugate_words() {
-    let solvers: [Rc<dyn Solver<Dynamic>>; 7] = [
-        Rc::new(Worklist),
-        Rc::new(Wto),
-        Rc::new(Tsrr),
-        Rc::new(Slr3),
-        Rc::new(Tstp),
-        Rc::new(Tsmp),
-        Rc::new(TsmpRestart),
-    ];
     let text = format!("{DECLARATIONS} {CONJUGATES}");
-    for solver in solvers {
+    for solver in solvers() {
         let settings = Settings { solver, ..settings() };
         assert_eq!(proved_assertions(&WeakestPreconditions, &settings, &text), [true, false]);
     }
