@@ -4,8 +4,9 @@ use domains::analysis::Verdict;
 use domains::lang::CheckId;
 
 use crate::input::Listing;
+use crate::invariants::PointInvariant;
 use crate::results::{Cell, Outcome};
-use crate::runner::{Analyzed, PointInvariant};
+use crate::runner::Analyzed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Answer {

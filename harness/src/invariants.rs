@@ -2,8 +2,29 @@
 
 use domains::analysis::{Analysis, Verdict};
 use domains::lang::{CheckKind, NodeId, Program};
+use serde::{Deserialize, Serialize};
 
-use crate::runner::{Detail, PointInvariant};
+/// What an analysis should report beside its verdicts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Detail {
+    pub invariants: bool,
+    pub pictures: bool,
+}
+
+/// What holds at a loop head, an exit or a check, in one context.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct PointInvariant {
+    pub procedure: String,
+    pub line: u32,
+    pub column: u32,
+    /// `entry`, `loop`, `assertion`, `unproved` or `exit`.
+    pub point: String,
+    pub context: u32,
+    pub disjuncts: usize,
+    pub invariant: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub picture: Option<String>,
+}
 
 /// The invariants at the points that matter to a reader, in the order of the source.
 pub(crate) fn collect(

@@ -4,24 +4,32 @@
 //! As a library it gives your own domains and solvers every command of the `harness` binary: add
 //! them to a [`Registry`], and hand that to [`main`]. It installs a global allocator, which counts
 //! and caps each cell's memory.
+//!
+//! What is documented here is the whole of the promised API. The items that are public but hidden
+//! (`generate`, `properties`, `measure` and `Cost`) serve this project's own fuzz targets, benchmarks
+//! and examples, and may change in any release.
 
 mod answers;
 mod auto;
-pub mod c;
+mod c;
 mod catalog;
 mod cli;
 mod compare;
-pub mod emit;
+mod emit;
 mod error;
+mod files;
+#[doc(hidden)]
 pub mod generate;
 mod input;
 mod invariants;
 mod oracle;
+#[doc(hidden)]
 pub mod properties;
 mod reduce;
 mod refute;
 mod registry;
 mod report;
+mod resources;
 mod results;
 mod runner;
 mod selftest;
@@ -32,4 +40,5 @@ mod tool;
 pub use cli::main;
 use registry::MakeRegistry;
 pub use registry::{Completeness, DomainEntry, Registry, SolverEntry};
-pub use runner::{Cost, measure};
+#[doc(hidden)]
+pub use resources::{Cost, measure};

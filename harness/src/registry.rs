@@ -38,6 +38,7 @@ pub struct DomainEntry {
 
 /// The Herbrand equalities that a domain claims to infer without exception.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Completeness {
     /// Every equality up to the program's size, with calls taken as unknown effects.
     WithinProcedures,

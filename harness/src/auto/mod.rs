@@ -15,9 +15,10 @@ use crate::MakeRegistry;
 use crate::answers::Answers;
 use crate::error::Error;
 use crate::input::{Loaded, Source};
+use crate::invariants::Detail;
 use crate::refute::{Search, is_only_run, prolong};
 use crate::results::Outcome;
-use crate::runner::{Detail, Limits, Worker};
+use crate::runner::{Limits, Worker};
 use schedule::Step;
 
 /// The part of the whole time that one configuration gets at first.

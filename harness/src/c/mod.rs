@@ -23,6 +23,7 @@ use domains::lang::syntax::Module;
 use domains::lang::{CheckKind, Span};
 use serde::{Deserialize, Serialize};
 
+use crate::files::{has_extension, read_text};
 use task::Task;
 
 /// What is asked of a C program.
@@ -30,7 +31,7 @@ use task::Task;
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum, Serialize, Deserialize,
 )]
 #[serde(rename_all = "kebab-case")]
-pub enum Property {
+pub(crate) enum Property {
     /// No run calls `reach_error` or fails an `assert`.
     #[default]
     UnreachCall,
@@ -62,15 +63,13 @@ impl fmt::Display for Property {
 
 /// A C program in our language.
 #[derive(Clone, Debug)]
-pub struct Translation {
+pub(crate) struct Translation {
     /// The program. Its spans are lines and columns of `source_text`.
     pub module: Module,
     /// The C file, which for a task is the one that it names.
     pub source_path: PathBuf,
     /// That file as written.
     pub source_text: String,
-    /// What the module's checks stand for.
-    pub property: Property,
     /// The verdict that a task file expects for the property.
     pub expected_safe: Option<bool>,
     /// The kinds of check that decide the property.
@@ -80,7 +79,7 @@ pub struct Translation {
 /// Why a file has no [`Translation`].
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}:{span}: {message}", source_path.display())]
-pub struct Error {
+pub(crate) struct Error {
     /// What is wrong.
     pub message: String,
     /// Where in `source_text`; line 0 for the file as a whole.
@@ -118,18 +117,14 @@ impl Refusal {
     }
 }
 
-fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
-}
-
 /// Whether the name is that of a C file, a preprocessed one or a task file.
-pub fn is_c_input(path: &Path) -> bool {
+pub(crate) fn is_c_input(path: &Path) -> bool {
     ["c", "i", "yml"].iter().any(|extension| has_extension(path, extension))
 }
 
 /// Reads a C file or a task file. With no `property`, that is `unreach-call`, unless a task file
 /// gives a verdict for `valid-memsafety` alone.
-pub fn load(path: &Path, property: Option<Property>) -> Result<Translation, Error> {
+pub(crate) fn load(path: &Path, property: Option<Property>) -> Result<Translation, Error> {
     let text = read(path)?;
     if !has_extension(path, "yml") {
         return translate(Task::bare(path, property), text);
@@ -143,7 +138,7 @@ pub fn load(path: &Path, property: Option<Property>) -> Result<Translation, Erro
 }
 
 fn read(path: &Path) -> Result<String, Error> {
-    let text = crate::input::read_text(path);
+    let text = read_text(path);
     text.map_err(|why| Refusal::invalid(Span::default(), why).in_file(path, ""))
 }
 
@@ -158,7 +153,6 @@ fn translate(task: Task, source_text: String) -> Result<Translation, Error> {
         module,
         source_path: task.input,
         source_text,
-        property: task.property,
         expected_safe: task.expected_safe,
         relevant: task.property.relevant(),
     })

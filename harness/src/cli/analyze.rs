@@ -9,9 +9,11 @@ use serde_json::json;
 use super::ProgramArgs;
 use crate::answers::{Answer, Answers};
 use crate::error::{Error, Status, note, print, print_json};
+use crate::files::write_atomically;
 use crate::input::ListedCheck;
-use crate::results::{Configuration, FORMAT, Outcome, write_atomically};
-use crate::runner::{Detail, Limits, Worker};
+use crate::invariants::Detail;
+use crate::results::{Configuration, FORMAT, Outcome};
+use crate::runner::{Limits, Worker};
 use crate::{MakeRegistry, Registry, auto};
 
 const AUTO: &str = "auto";

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use crate::error::{Error, Status, note, print};
-use crate::results::Results;
+use crate::results::{self, RUNS_FOLDER, Results};
+use crate::suite::Overview;
 
 const EXAMPLES: &str = "\
 Example:
@@ -28,12 +29,11 @@ pub(super) fn run(args: Args) -> Result<Status, Error> {
     let results = crate::compare::merge(shards.collect::<Result<_, _>>()?)?;
     let out = args.out.unwrap_or_else(|| {
         let started = results.run.as_ref().map_or(0, |run| run.started);
-        [crate::results::RUNS_FOLDER, &format!("{started}-{}.json", results.plan.digest)]
-            .iter()
-            .collect()
+        [RUNS_FOLDER, &format!("{started}-{}.json", results.plan.digest)].iter().collect()
     });
-    results.save(&out)?;
-    print(crate::suite::summary(&results))?;
+    let Results { run, plan, summary, .. } = &results;
+    results::save(&out, run.as_ref(), plan, summary, results.by_program())?;
+    print(Overview::of(plan, results.by_program())?.text)?;
     note(format_args!("results are in {}", out.display()));
     Ok(Status::found_if(results.summary.findings > 0))
 }

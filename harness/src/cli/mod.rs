@@ -12,6 +12,7 @@ mod selftest;
 mod suite;
 mod translate;
 
+use std::num::NonZero;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -85,6 +86,20 @@ struct ProgramArgs {
 impl ProgramArgs {
     fn source(&self) -> Source {
         Source { entry: self.entry.clone(), property: self.property, ..Source::named(&self.file) }
+    }
+}
+
+/// The flag of commands that spread their work.
+#[derive(clap::Args)]
+struct WorkerArgs {
+    /// How many workers to run at once [default: one a core]
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
+}
+
+impl WorkerArgs {
+    fn count(&self) -> usize {
+        self.jobs.map_or_else(crate::resources::cores, usize::from)
     }
 }
 

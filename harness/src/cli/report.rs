@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use crate::error::{Error, Status, print};
+use crate::files::write_atomically;
 use crate::report::{Format, History};
-use crate::results::{RUNS_FOLDER, write_atomically};
+use crate::results::RUNS_FOLDER;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,6 +1,5 @@
 //! `harness selftest`
 
-use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
@@ -9,12 +8,12 @@ use domains::lang::suggestion;
 use indicatif::ProgressBar;
 use serde::Serialize;
 
+use super::WorkerArgs;
 use crate::MakeRegistry;
 use crate::error::{Error, Status, print, print_json};
 use crate::generate::Family;
-
 use crate::reduce;
-use crate::results::Oracle;
+use crate::results::{FORMAT, Oracle};
 use crate::runner::Worker;
 use crate::selftest::{Catch, Fault};
 use crate::suite::{DEFAULT_GENERATED, generated_programs};
@@ -41,9 +40,8 @@ pub(super) struct Args {
     /// Decides those programs, as it does for `suite`
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
-    /// How many workers to run at once [default: one a core]
-    #[arg(long, value_name = "N")]
-    jobs: Option<NonZero<usize>>,
+    #[command(flatten)]
+    workers: WorkerArgs,
     /// Save the reduced programs in this folder
     #[arg(long, value_name = "DIR", conflicts_with = "no_reduce")]
     findings: Option<PathBuf>,
@@ -85,7 +83,7 @@ pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Erro
     let mut sizes: Vec<usize> = rows.iter().filter_map(|row| row.reduced_lines).collect();
     sizes.sort_unstable();
     let report = Report {
-        format: 1,
+        format: FORMAT,
         escaped: rows.iter().filter(|row| row.oracle.is_none()).count(),
         median_reduced_lines: sizes.get(sizes.len() / 2).copied(),
         faults: rows,
@@ -119,9 +117,9 @@ fn hunt_all(args: &Args, count: usize, registry: MakeRegistry<'_>) -> Result<Vec
         });
         hunted.collect()
     };
-    let jobs = args.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
     let parts: Result<Vec<_>, Error> = thread::scope(|scope| {
-        let threads: Vec<_> = (0..jobs.min(count)).map(|_| scope.spawn(work)).collect();
+        let threads: Vec<_> =
+            (0..args.workers.count().min(count)).map(|_| scope.spawn(work)).collect();
         threads.into_iter().map(|thread| thread.join().expect("a hunt does not panic")).collect()
     });
     bar.finish_and_clear();

@@ -1,13 +1,14 @@
 //! `harness suite`
 
-use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
+use super::WorkerArgs;
 use crate::MakeRegistry;
 use crate::error::{Error, Status, note, print};
-use crate::results::{Journal, Provenance, RUNS_FOLDER, Results};
+use crate::reduce::Groups;
+use crate::results::{self, Journal, Provenance, RUNS_FOLDER};
 use crate::runner::Limits;
-use crate::suite::{self, Plan, Selection};
+use crate::suite::{self, Overview, Plan, Selection};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,9 +23,8 @@ pub(super) struct Args {
     selection: Selection,
     #[command(flatten)]
     limits: Limits,
-    /// How many workers to run at once [default: one a core]
-    #[arg(long, value_name = "N")]
-    jobs: Option<NonZero<usize>>,
+    #[command(flatten)]
+    workers: WorkerArgs,
     /// Where to write the results [default: a new file in results/runs]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -44,7 +44,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Error> {
     let provenance = Provenance::now();
-    let plan = Plan::new(&registry(), &args.selection, &args.limits)?;
+    let mut plan = Plan::new(&registry(), &args.selection, &args.limits)?;
     if plan.jobs.is_empty() && plan.record.shard.is_none() {
         return refuse_empty(&plan);
     }
@@ -53,43 +53,38 @@ pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Erro
     }
     let mut journal =
         Journal::open(&journal_path(args.out.as_deref(), &plan), &plan.record, args.resume)?;
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let workers = args.jobs.map_or_else(cores, usize::from);
-    let resumed = match journal.cells.len() {
+    let all = plan.cells();
+    plan.leave_out_finished(&journal)?;
+    let resumed = match all - plan.cells() {
         0 => String::new(),
         done => format!(", of which an earlier run finished {done}"),
     };
-    note(format_args!("running {} cells{resumed}", plan.cells()));
-    suite::execute(registry, &plan, &args.limits, workers, &mut journal)?;
+    note(format_args!("running {all} cells{resumed}"));
+    plan.unreadable.drain(..).try_for_each(|program| journal.add_program(program))?;
+    suite::execute(registry, &plan, &args.limits, args.workers.count(), &mut journal)?;
 
+    let mut groups = Groups::default();
+    if !args.no_reduce {
+        groups = Groups::of(journal.by_program())?;
+        groups.reduce(registry, |name| plan.source_named(name), &args.limits, &args.findings);
+    }
+    let programs = || journal.by_program().map(|results| Ok(groups.annotate(results?)));
+    let overview = Overview::of(&plan.record, programs())?;
     let out = args.out.unwrap_or_else(|| {
         Path::new(RUNS_FOLDER).join(format!("{}-{}.json", provenance.started, std::process::id()))
     });
-    let programs = [std::mem::take(&mut journal.programs), plan.unreadable.clone()].concat();
-    let cells = std::mem::take(&mut journal.cells);
-    let mut results = Results::new(Some(provenance), plan.record.clone(), programs, cells);
-    if !args.no_reduce {
-        let sources: Vec<_> = plan.jobs.iter().map(|job| &job.source).collect();
-        crate::reduce::reduce_findings(
-            registry,
-            &sources,
-            &mut results.cells,
-            &args.limits,
-            &args.findings,
-        )?;
-    }
-    results.save(&out)?;
-    journal.discard()?;
+    results::save(&out, Some(&provenance), &plan.record, &overview.summary, programs())?;
     if let Some(baseline) = &args.save_baseline {
-        results.save_baseline(baseline)?;
+        results::save_baseline(baseline, &plan.record, programs())?;
     }
+    journal.discard()?;
 
-    let mut status = Status::found_if(results.summary.findings > 0);
-    for error in results.programs.iter().filter_map(|program| program.error.as_ref()) {
+    let mut status = Status::found_if(overview.summary.findings > 0);
+    for error in &overview.unreadable {
         note(format_args!("{}: {error}", if error.unsupported { "unsupported" } else { "error" }));
         status = if error.unsupported { status } else { Status::BadInput };
     }
-    print(suite::summary(&results))?;
+    print(overview.text)?;
     note(format_args!("results are in {}", out.display()));
     Ok(status)
 }

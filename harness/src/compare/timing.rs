@@ -11,8 +11,8 @@ use indicatif::ProgressBar;
 use super::interval::Interval;
 use super::{common_cells, why_times_differ};
 use crate::error::Error;
+use crate::resources::children_cpu_time;
 use crate::results::{Outcome, Results};
-use crate::runner::children_cpu_time;
 use crate::table::Table;
 
 /// The chance that any one of the table's intervals misses.

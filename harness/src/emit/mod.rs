@@ -6,12 +6,6 @@
 //!
 //! A failed assertion, a division by zero, an undefined read and `delete null` call `reach_error()`.
 //! Other faults of memory stay what they are in C, and are the only undefined behaviour.
-//!
-//! ```
-//! let module = domains::lang::syntax::parse("procedure main(x: int) { assert(x != 7); }")?;
-//! assert!(harness::emit::c(&module)?.contains("if (x == 7) reach_error();"));
-//! # Ok::<(), domains::lang::Error>(())
-//! ```
 
 mod body;
 mod declarations;
@@ -26,16 +20,16 @@ mod witness;
 
 use domains::lang::{Check, Error, Program, Span, syntax::Module};
 
-pub use task::{task_file, write_task};
+pub(crate) use task::write_task;
 pub(crate) use witness::{Violation, Witness};
 
 /// The C text of a program, or why the tree is not a program.
-pub fn c(module: &Module) -> Result<String, Error> {
-    Ok(Translation::new(module, &Program::new(module, None)?).text())
+pub(crate) fn c(module: &Module) -> Result<String, Error> {
+    Ok(CProgram::new(module, &Program::new(module, None)?).text())
 }
 
 /// A C program whose lines know where they come from.
-pub(crate) struct Translation {
+pub(crate) struct CProgram {
     pub lines: Vec<Line>,
 }
 
@@ -49,7 +43,7 @@ pub(crate) struct Line {
     pub check: Option<Check>,
 }
 
-impl Translation {
+impl CProgram {
     /// `program` is what `module` lowers to.
     pub fn new(module: &Module, program: &Program) -> Self {
         let layout = layout::Layout::new(program);
@@ -62,7 +56,7 @@ impl Translation {
             lines.extend(body::Body::translate(&layout, id, source));
         }
         lines.extend(plain(declarations::main(&layout)));
-        Translation { lines }
+        CProgram { lines }
     }
 
     pub fn text(&self) -> String {

@@ -18,7 +18,7 @@ const STEPS: usize = 20_000;
 ///
 /// A verdict is `true` if the caller knows the program to be `safe`, and `false` if a run that the
 /// C program can repeat violates the property. Otherwise the task expects none.
-pub fn task_file(module: &Module, c_file: &str, safe: bool) -> Result<String, Error> {
+pub(super) fn task_file(module: &Module, c_file: &str, safe: bool) -> Result<String, Error> {
     let program = Program::new(module, None)?;
     let runs =
         (0..RUNS).map(|seed| run(&program, &RunOptions { steps: STEPS, ..RunOptions::new(seed) }));
@@ -52,7 +52,7 @@ pub fn task_file(module: &Module, c_file: &str, safe: bool) -> Result<String, Er
 
 /// Writes the [`task_file`] at `path`, which ends in `.yml`. Beside it go the C file, under the
 /// same name, and the property files unless they are there.
-pub fn write_task(path: &Path, module: &Module, safe: bool) -> io::Result<()> {
+pub(crate) fn write_task(path: &Path, module: &Module, safe: bool) -> io::Result<()> {
     let c_path = path.with_extension("c");
     let c_file = c_path.file_name().and_then(|name| name.to_str()).filter(|_| c_path != path);
     let c_file =

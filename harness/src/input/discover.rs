@@ -10,6 +10,7 @@ use walkdir::WalkDir;
 
 use super::{BUILTIN, InputError, Origin, Source};
 use crate::c;
+use crate::files::has_extension;
 
 /// The programs that `paths` name, with an error for each path or folder that cannot be listed.
 pub(crate) fn discover(paths: &[PathBuf]) -> (Vec<Source>, Vec<InputError>) {
@@ -53,14 +54,11 @@ fn walk_error(root: &Path, error: &walkdir::Error) -> InputError {
 
 /// A C file beside a task file of the same name is read through that task, and not again alone.
 fn programs_among(mut files: Vec<PathBuf>) -> Vec<PathBuf> {
-    let has = |file: &Path, extension| {
-        file.extension().is_some_and(|e| e.eq_ignore_ascii_case(extension))
-    };
-    let tasks = files.iter().filter(|file| has(file, "yml"));
+    let tasks = files.iter().filter(|file| has_extension(file, "yml"));
     let tasks: FxHashSet<PathBuf> = tasks.map(|task| task.with_extension("")).collect();
     files.retain(|file| {
         let is_lone_c = c::is_c_input(file) && !tasks.contains(&file.with_extension(""));
-        has(file, "pbj") || has(file, "yml") || is_lone_c
+        has_extension(file, "pbj") || has_extension(file, "yml") || is_lone_c
     });
     files
 }

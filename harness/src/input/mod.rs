@@ -1,6 +1,5 @@
 //! Finds, reads and checks the programs that commands are given.
 
-mod decode;
 mod diagnostic;
 mod discover;
 mod expectations;
@@ -8,7 +7,6 @@ mod expectations;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-pub(crate) use decode::{decode, read_text};
 pub(crate) use diagnostic::InputError;
 pub(crate) use discover::{builtin, discover};
 use domains::lang::{CheckKind, Program, syntax};
@@ -16,6 +14,7 @@ pub(crate) use expectations::Expectations;
 use serde::{Deserialize, Serialize};
 
 use crate::c::{self, Property};
+use crate::files::{decode, read_text};
 use crate::generate::{self, Family};
 
 /// A program, in a form that is small to keep and can be sent to a worker.
@@ -75,7 +74,7 @@ impl Source {
 
     /// A file, or else the built-in or generated program that has this name.
     pub fn named(path: &Path) -> Source {
-        let name = path.display().to_string();
+        let name = name_of(path);
         let origin = Source::origin_named(&name).filter(|_| !path.exists());
         Source::new(name, origin.unwrap_or_else(|| Origin::File(path.into())))
     }
@@ -171,6 +170,12 @@ impl Source {
             relevant: None,
         })
     }
+}
+
+/// Bytes that are not UTF-8 are spelled out, so that no two files share a name.
+fn name_of(path: &Path) -> String {
+    let chunks = path.as_os_str().as_encoded_bytes().utf8_chunks();
+    chunks.map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
 }
 
 /// What it takes to report on a program's checks, so that only the worker has to read it.

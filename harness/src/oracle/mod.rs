@@ -14,8 +14,8 @@ pub(crate) use precision::proved;
 pub(crate) use subject::Subject;
 
 use crate::Registry;
+use crate::resources::{Limits, measure};
 use crate::results::{Cell, Configuration, Counters, Finding, Oracle, Outcome, Verdicts};
-use crate::runner::{Limits, measure};
 
 /// Evaluations allowed for each node, with 100 nodes added for the sake of small programs.
 const FUEL_A_NODE: u64 = 1000;

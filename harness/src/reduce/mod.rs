@@ -16,7 +16,7 @@ mod visit;
 use std::time::{Duration, Instant};
 
 use domains::lang::syntax::Module;
-pub(crate) use groups::reduce_findings;
+pub(crate) use groups::Groups;
 pub(crate) use saved::Reduced;
 
 use crate::input::Source;
@@ -28,7 +28,9 @@ const PATIENCE: Duration = Duration::from_secs(120);
 
 /// What two findings must share to count as the same: the oracle, and the message without its
 /// numbers and the values that it quotes.
-fn symptom(finding: &Finding) -> (Oracle, String) {
+type Symptom = (Oracle, String);
+
+fn symptom(finding: &Finding) -> Symptom {
     let message = &*finding.message;
     let general = match finding.oracle {
         // The place of a panic.
@@ -87,7 +89,7 @@ fn quick_limits(oracle: Oracle, cell: &Cell, limits: &Limits) -> Limits {
 struct Judge<'a, 'r> {
     worker: &'a mut Worker<'r>,
     cell: &'a Cell,
-    symptom: (Oracle, String),
+    symptom: Symptom,
 }
 
 impl Judge<'_, '_> {

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, note};
+use crate::files::has_extension;
 use crate::results::{Provenance, Results, Totals};
 
 pub(crate) struct History {
@@ -62,7 +63,7 @@ fn results_files(path: &Path) -> Result<Vec<PathBuf>, Error> {
     }
     let entries = fs::read_dir(path).map_err(Error::cannot("read", path))?;
     let mut files: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
-    files.retain(|file| file.extension().is_some_and(|it| it.eq_ignore_ascii_case("json")));
+    files.retain(|file| has_extension(file, "json"));
     files.sort();
     Ok(files)
 }

@@ -1,15 +1,18 @@
 //! The baseline: what is deterministic in a run, a line for each program.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{self, Write};
+use std::io;
+use std::path::Path;
 
 use domains::analysis::Verdict;
 use serde::Deserialize;
 
 use super::{
-    Cell, Configuration, Counters, FORMAT, Finding, Oracle, Outcome, PlanRecord, ProgramRecord,
-    Results, Verdicts,
+    ByProgram, Cell, Configuration, Counters, FORMAT, Finding, Oracle, Outcome, PlanRecord,
+    ProgramRecord, ProgramResults, Results, Verdicts,
 };
+use crate::error::Error;
+use crate::files::write_atomically;
 
 #[derive(Deserialize)]
 pub(super) struct Baseline {
@@ -33,48 +36,61 @@ enum Row {
     Other(Work, Outcome, Option<Oracle>),
 }
 
-impl Baseline {
-    pub fn of(results: &Results) -> Baseline {
-        let method = |of: &Configuration| (of.solver.clone(), of.context.clone());
-        let configurations = || results.cells.iter().map(|cell| &cell.configuration);
-        let domains = sorted(configurations().map(|of| of.domain.clone()));
-        let methods = sorted(configurations().map(method));
-        let entry = |program: &ProgramRecord| {
-            let cells = results.cells_of(&program.name);
-            let verdicts = sorted(cells.iter().map(|cell| pack(&cell.verdicts)));
-            let row = |cell: &Cell| {
-                let Counters { evaluations, joins, widenings, .. } = cell.counters;
-                let domain = position(&domains, &cell.configuration.domain);
-                let method = position(&methods, &method(&cell.configuration));
-                let verdicts = position(&verdicts, &pack(&cell.verdicts));
-                let work = (domain, method, verdicts, evaluations, joins, widenings);
-                match (cell.outcome, cell.finding.as_ref().map(|finding| finding.oracle)) {
-                    (Outcome::Ok, None) => Row::Ok(work),
-                    (outcome, oracle) => Row::Other(work, outcome, oracle),
-                }
-            };
-            let rows = cells.iter().map(row).collect();
-            let oracles = program.findings.iter().map(|finding| finding.oracle).collect();
-            (program.name.clone(), (program.digest.clone(), oracles, verdicts, rows))
-        };
-        let readable = results.programs.iter().filter(|program| program.error.is_none());
-        let baseline = readable.map(entry).collect();
-        Baseline { plan: results.plan.clone(), domains, methods, baseline }
+/// Saves only what is the same on every machine, in a form that is small enough to commit. A line
+/// for each program keeps a renewal's diff to the programs that changed.
+pub(crate) fn save_baseline(
+    path: &Path,
+    plan: &PlanRecord,
+    programs: impl ByProgram,
+) -> Result<(), Error> {
+    use serde_json::to_string;
+    let mut configurations = BTreeSet::new();
+    for results in programs.clone() {
+        configurations.extend(results?.cells.into_iter().map(|cell| cell.configuration));
     }
-
-    /// A line for each program keeps a renewal's diff to the programs that changed.
-    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        use serde_json::to_string;
-        writeln!(out, "{{\"format\": {FORMAT},\n\"plan\": {},", to_string(&self.plan)?)?;
-        writeln!(out, "\"domains\": {},", to_string(&self.domains)?)?;
-        write!(out, "\"methods\": {},\n\"baseline\": {{", to_string(&self.methods)?)?;
-        for (index, (name, entry)) in self.baseline.iter().enumerate() {
-            let comma = if index == 0 { "" } else { "," };
-            write!(out, "{comma}\n{}: {}", to_string(name)?, to_string(entry)?)?;
+    let domains = sorted(configurations.iter().map(|of| &*of.domain));
+    let methods = sorted(configurations.iter().map(method));
+    write_atomically(path, |out| {
+        writeln!(out, "{{\"format\": {FORMAT},\n\"plan\": {},", to_string(plan)?)?;
+        writeln!(out, "\"domains\": {},", to_string(&domains)?)?;
+        write!(out, "\"methods\": {},\n\"baseline\": {{", to_string(&methods)?)?;
+        let mut separator = "";
+        for results in programs {
+            let results = results.map_err(io::Error::other)?;
+            if results.program.error.is_none() {
+                let name = to_string(&results.program.name)?;
+                let entry = to_string(&entry(&results, &domains, &methods))?;
+                write!(out, "{}\n{name}: {entry}", std::mem::replace(&mut separator, ","))?;
+            }
         }
         writeln!(out, "\n}}}}")
-    }
+    })
+}
 
+fn method(of: &Configuration) -> (&str, &str) {
+    (&of.solver, &of.context)
+}
+
+fn entry(results: &ProgramResults, domains: &[&str], methods: &[(&str, &str)]) -> Entry {
+    let ProgramResults { program, cells } = results;
+    let verdicts = sorted(cells.iter().map(|cell| pack(&cell.verdicts)));
+    let row = |cell: &Cell| {
+        let Counters { evaluations, joins, widenings, .. } = cell.counters;
+        let domain = position(domains, &&*cell.configuration.domain);
+        let method = position(methods, &method(&cell.configuration));
+        let verdicts = position(&verdicts, &pack(&cell.verdicts));
+        let work = (domain, method, verdicts, evaluations, joins, widenings);
+        match (cell.outcome, cell.finding.as_ref().map(|finding| finding.oracle)) {
+            (Outcome::Ok, None) => Row::Ok(work),
+            (outcome, oracle) => Row::Other(work, outcome, oracle),
+        }
+    };
+    let rows = cells.iter().map(row).collect();
+    let oracles = program.findings.iter().map(|finding| finding.oracle).collect();
+    (program.digest.clone(), oracles, verdicts, rows)
+}
+
+impl Baseline {
     pub fn expand(self) -> Result<Results, String> {
         let known = |oracle| Finding::new(oracle, "recorded in the baseline".to_owned());
         let (mut programs, mut cells) = (Vec::new(), Vec::new());
@@ -125,7 +141,7 @@ fn unpack(packed: &str) -> Option<Verdicts> {
         let (count, letter) = run.split_at_checked(run.len() - 1)?;
         let count = if count.is_empty() { 1 } else { count.parse().ok()? };
         // No program has more checks than bytes.
-        if letters.len() + count > domains::lang::limits::SOURCE_BYTES {
+        if letters.len().saturating_add(count) > domains::lang::limits::SOURCE_BYTES {
             return None;
         }
         letters += &letter.repeat(count);

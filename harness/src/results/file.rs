@@ -1,15 +1,15 @@
 //! Reads and writes results files.
 
 use std::fs;
-use std::io::{self, BufWriter, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::io::{self, Write};
 use std::path::Path;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use super::Results;
 use super::baseline::Baseline;
+use super::{ByProgram, PlanRecord, Provenance, Results, Summary};
 use crate::error::Error;
+use crate::files::{decode, write_atomically};
 
 /// The version of every JSON document that the harness writes. A change that an older reader would
 /// misread raises it, and adds a migration to [`Results::load`].
@@ -29,7 +29,7 @@ impl Results {
             true => refuse("the results file is truncated".to_owned()),
             false => refuse(format!("this is not a results file: {error}")),
         };
-        let text = crate::input::decode(&bytes).map_err(refuse)?;
+        let text = decode(&bytes).map_err(refuse)?;
         let head: Head = serde_json::from_str(&text).map_err(damaged)?;
         if head.format > FORMAT {
             let format = head.format;
@@ -44,42 +44,42 @@ impl Results {
         let read: Results = serde_json::from_str(&text).map_err(damaged)?;
         Ok(Results::new(read.run, read.plan, read.programs, read.cells))
     }
-
-    pub fn save(&self, path: &Path) -> Result<(), Error> {
-        write_atomically(path, |out| {
-            serde_json::to_writer(&mut *out, self)?;
-            writeln!(out)
-        })
-    }
-
-    /// Saves only what is the same on every machine, in a form that is small enough to commit.
-    pub fn save_baseline(&self, path: &Path) -> Result<(), Error> {
-        write_atomically(path, |out| Baseline::of(self).write(out))
-    }
 }
 
-/// Writes a file so that it is either whole or as it was before, and makes its folder.
-pub(crate) fn write_atomically(
+/// Writes a results file.
+pub(crate) fn save(
     path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    run: Option<&Provenance>,
+    plan: &PlanRecord,
+    summary: &Summary,
+    programs: impl ByProgram,
 ) -> Result<(), Error> {
-    let buffered = |file: &fs::File| {
-        let mut out = BufWriter::new(file);
-        write(&mut out).and_then(|()| out.flush())
-    };
-    let attempt = || {
-        // Renaming would replace a device or a pipe, such as /dev/stdout, with a file.
-        if path.metadata().is_ok_and(|existing| !existing.is_file()) {
-            return buffered(&fs::File::create(path)?);
+    use serde_json::to_string;
+    write_atomically(path, |out| {
+        let (run, plan, summary) = (to_string(&run)?, to_string(plan)?, to_string(summary)?);
+        write!(out, r#"{{"format":{FORMAT},"run":{run},"plan":{plan},"summary":{summary}"#)?;
+        write_array(out, "programs", programs.clone().map(|it| Ok(vec![it?.program])))?;
+        write_array(out, "cells", programs.map(|it| Ok(it?.cells)))?;
+        writeln!(out, "}}")
+    })
+}
+
+fn write_array<T: Serialize>(
+    out: &mut dyn Write,
+    field: &str,
+    batches: impl Iterator<Item = Result<Vec<T>, Error>>,
+) -> io::Result<()> {
+    write!(out, r#","{field}":["#)?;
+    let mut separator = "";
+    for batch in batches {
+        for item in batch.map_err(io::Error::other)? {
+            write!(
+                out,
+                "{}{}",
+                std::mem::replace(&mut separator, ","),
+                serde_json::to_string(&item)?
+            )?;
         }
-        let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-        let folder = target.parent().unwrap_or(&target);
-        fs::create_dir_all(folder)?;
-        let readable = fs::Permissions::from_mode(0o666);
-        let draft = tempfile::Builder::new().permissions(readable).tempfile_in(folder)?;
-        buffered(draft.as_file())?;
-        draft.as_file().sync_all()?;
-        draft.persist(&target).map(drop).map_err(|error| error.error)
-    };
-    attempt().map_err(Error::cannot("write", path))
+    }
+    write!(out, "]")
 }

@@ -5,24 +5,26 @@ mod cell;
 mod file;
 mod journal;
 mod provenance;
+mod stream;
 mod summary;
 
+pub(crate) use baseline::save_baseline;
 pub(crate) use cell::{Cell, Configuration, Counters, Finding, Oracle, Outcome, Proved, Verdicts};
-pub(crate) use file::{FORMAT, write_atomically};
+pub(crate) use file::{FORMAT, save};
 pub(crate) use journal::Journal;
 pub(crate) use provenance::Provenance;
 use serde::{Deserialize, Serialize};
-pub(crate) use summary::{Summary, Totals};
+pub(crate) use stream::{ByProgram, ProgramResults};
+pub(crate) use summary::{Summary, Tally, Totals};
 
 use crate::input::InputError;
 
 /// Where runs are saved unless `--out` says otherwise.
 pub(crate) const RUNS_FOLDER: &str = "results/runs";
 
-/// One run of a suite, or of a shard of it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// One run of a suite, or of a shard of it, whole in memory.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
 pub(crate) struct Results {
-    pub format: u32,
     /// `None` in a baseline, which has neither times nor allocation counters.
     pub run: Option<Provenance>,
     pub plan: PlanRecord,
@@ -98,14 +100,10 @@ impl Results {
     ) -> Results {
         programs.sort_by(|a, b| a.name.cmp(&b.name));
         cells.sort_by(|a, b| a.key().cmp(&b.key()));
-        Results {
-            format: FORMAT,
-            run,
-            plan,
-            summary: Summary::of(&programs, &cells),
-            programs,
-            cells,
-        }
+        let mut tally = Tally::default();
+        programs.iter().for_each(|program| tally.add_program(program));
+        cells.iter().for_each(|cell| tally.add_cell(cell));
+        Results { run, plan, summary: tally.summary(), programs, cells }
     }
 
     pub fn program(&self, name: &str) -> Option<&ProgramRecord> {

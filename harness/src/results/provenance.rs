@@ -20,7 +20,7 @@ pub(crate) struct Provenance {
 
 impl Provenance {
     pub fn now() -> Provenance {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let cores = crate::resources::cores();
         let processor = processor().unwrap_or_else(|| std::env::consts::ARCH.to_owned());
         Provenance {
             version: env!("CARGO_PKG_VERSION").to_owned(),

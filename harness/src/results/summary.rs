@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, Outcome, ProgramRecord, Proved};
+use super::{Cell, Configuration, Outcome, ProgramRecord, Proved};
 
 /// The head of a results file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,24 +20,45 @@ pub(crate) struct Summary {
     pub unreadable: usize,
 }
 
-impl Summary {
-    pub fn of(programs: &[ProgramRecord], cells: &[Cell]) -> Summary {
-        let totals: Totals = cells.iter().collect();
-        let unreadable = programs.iter().filter(|program| program.error.is_some()).count();
-        let of_runs: usize = programs.iter().map(|program| program.findings.len()).sum();
+/// Counts programs and cells for a [`Summary`].
+#[derive(Default)]
+pub(crate) struct Tally {
+    programs: usize,
+    unreadable: usize,
+    configurations: BTreeSet<Configuration>,
+    totals: Totals,
+    findings: usize,
+    states_checked: u64,
+    gave_up: u64,
+}
+
+impl Tally {
+    pub fn add_program(&mut self, program: &ProgramRecord) {
+        self.programs += usize::from(program.error.is_none());
+        self.unreadable += usize::from(program.error.is_some());
+        self.findings += program.findings.len();
+    }
+
+    pub fn add_cell(&mut self, cell: &Cell) {
+        if !self.configurations.contains(&cell.configuration) {
+            self.configurations.insert(cell.configuration.clone());
+        }
+        self.totals.add(cell);
+        self.findings += usize::from(cell.finding.is_some());
+        self.states_checked += cell.states_checked;
+        self.gave_up += cell.gave_up;
+    }
+
+    pub fn summary(&self) -> Summary {
         Summary {
-            programs: programs.len() - unreadable,
-            configurations: cells
-                .iter()
-                .map(|cell| &cell.configuration)
-                .collect::<BTreeSet<_>>()
-                .len(),
-            cells: cells.len(),
-            findings: of_runs + cells.iter().filter(|cell| cell.finding.is_some()).count(),
-            states_checked: cells.iter().map(|cell| cell.states_checked).sum(),
-            outcomes: Outcome::ALL.map(|outcome| (outcome, totals.count(outcome))).into(),
-            gave_up: cells.iter().map(|cell| cell.gave_up).sum(),
-            unreadable,
+            programs: self.programs,
+            configurations: self.configurations.len(),
+            cells: self.totals.cells as usize,
+            findings: self.findings,
+            states_checked: self.states_checked,
+            outcomes: Outcome::ALL.map(|outcome| (outcome, self.totals.count(outcome))).into(),
+            gave_up: self.gave_up,
+            unreadable: self.unreadable,
         }
     }
 }

@@ -5,11 +5,11 @@ use std::io::{self, BufRead, Write};
 use std::panic::{self, AssertUnwindSafe};
 use std::rc::Rc;
 
-use super::measure::cap_memory;
+use super::process;
 use super::protocol::{Analyzed, Reply, Request};
-use super::{Limits, process};
 use crate::input::InputError;
 use crate::oracle::{self, Subject};
+use crate::resources::{Limits, cap_memory};
 use crate::{Registry, invariants};
 
 thread_local! {

@@ -3,8 +3,10 @@
 use std::time::Instant;
 
 use super::process::{Lost, Process};
-use super::protocol::{Analyzed, Detail, Limits, Reply, Request};
+use super::protocol::{Analyzed, Reply, Request};
 use crate::input::{InputError, Listing, Source};
+use crate::invariants::Detail;
+use crate::resources::Limits;
 use crate::results::{Cell, Configuration, Outcome, ProgramRecord};
 use crate::{Registry, oracle};
 

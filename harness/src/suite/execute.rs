@@ -1,18 +1,17 @@
 //! Spreads a plan over workers, and writes each result to the journal as it comes.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::{self, Sender};
+use std::sync::mpsc::{self, SyncSender};
 use std::thread;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use rustc_hash::FxHashSet;
 
 use super::plan::{Job, Plan};
 use crate::MakeRegistry;
 use crate::error::Error;
 use crate::input::Source;
 use crate::results::Outcome::Crashed;
-use crate::results::{Cell, Configuration, Journal, ProgramRecord};
+use crate::results::{Cell, Journal, ProgramRecord};
 use crate::runner::{Limits, Worker};
 
 enum Finished {
@@ -20,13 +19,10 @@ enum Finished {
     Cell(Cell),
 }
 
-/// What an earlier, interrupted run has finished.
-struct Resumed {
-    programs: FxHashSet<String>,
-    cells: FxHashSet<(String, Configuration)>,
-}
+/// How many results may wait for a slow disk before the workers do.
+const BACKLOG: usize = 64;
 
-/// Runs every cell that the journal lacks.
+/// Runs every cell of the plan.
 pub(crate) fn execute(
     registry: MakeRegistry<'_>,
     plan: &Plan,
@@ -34,18 +30,13 @@ pub(crate) fn execute(
     workers: usize,
     journal: &mut Journal,
 ) -> Result<(), Error> {
-    let key = |cell: &Cell| (cell.program.clone(), cell.configuration.clone());
-    let resumed = Resumed {
-        programs: journal.programs.iter().map(|program| program.name.clone()).collect(),
-        cells: journal.cells.iter().map(key).collect(),
-    };
-    let bar = progress_bar(plan.cells(), journal.cells.len());
-    let (next_job, (sender, finished)) = (AtomicUsize::new(0), mpsc::channel());
-    let work = |sender: Sender<Finished>| {
+    let bar = progress_bar(plan.cells());
+    let (next_job, (sender, finished)) = (AtomicUsize::new(0), mpsc::sync_channel(BACKLOG));
+    let work = |sender: SyncSender<Finished>| {
         let registry = registry();
         let mut worker = Worker::new(&registry);
         while let Some(job) = plan.jobs.get(next_job.fetch_add(1, Ordering::Relaxed)) {
-            run_job(&mut worker, plan, job, limits, &resumed, &sender)?;
+            run_job(&mut worker, plan, job, limits, &sender)?;
         }
         Some(())
     };
@@ -77,11 +68,10 @@ fn run_job(
     plan: &Plan,
     job: &Job,
     limits: &Limits,
-    resumed: &Resumed,
-    sender: &Sender<Finished>,
+    sender: &SyncSender<Finished>,
 ) -> Option<()> {
     let source = &job.source;
-    if !resumed.programs.contains(&source.name) {
+    if !job.is_surveyed {
         let unreadable = |error| ProgramRecord {
             name: source.name.clone(),
             error: Some(error),
@@ -100,9 +90,6 @@ fn run_job(
         }
     }
     for configuration in job.cells.iter().map(|&at| &plan.configurations[at]) {
-        if resumed.cells.contains(&(source.name.clone(), configuration.clone())) {
-            continue;
-        }
         let mut cell = worker.examine(source, configuration, limits).unwrap_or_else(|error| {
             Cell::new(&source.name, configuration, Crashed).stopped(Crashed, error.message, true)
         });
@@ -129,8 +116,8 @@ fn command(name: &str, source: &Source, flags: Vec<String>) -> String {
 }
 
 /// It draws itself only on a terminal.
-fn progress_bar(cells: usize, done: usize) -> ProgressBar {
+fn progress_bar(cells: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} cells  {elapsed}  {msg}");
-    let bar = ProgressBar::new(cells as u64).with_position(done as u64);
+    let bar = ProgressBar::new(cells as u64);
     bar.with_style(style.expect("the template is valid"))
 }

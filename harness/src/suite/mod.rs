@@ -1,12 +1,16 @@
 //! A suite: which cells to run, running them, and telling what came of it.
 
 mod execute;
+mod findings;
+mod overview;
 mod plan;
 mod selection;
 mod tasks;
-mod text;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use execute::execute;
+pub(crate) use findings::describe_finding;
+pub(crate) use overview::Overview;
 pub(crate) use plan::Plan;
 pub(crate) use selection::{DEFAULT_GENERATED, Selection, generated_programs};
-pub(crate) use text::{describe_finding, summary};

@@ -10,9 +10,10 @@ use domains::analysis::ContextPolicy;
 use domains::lang::Program;
 
 use super::Selection;
+use super::selection::distinct;
 use crate::error::{Error, note};
 use crate::input::{InputError, Source};
-use crate::results::{Configuration, PlanRecord, ProgramRecord, stable_hash};
+use crate::results::{Configuration, Journal, PlanRecord, ProgramRecord, stable_hash};
 use crate::runner::Limits;
 use crate::{DomainEntry, Registry};
 
@@ -41,6 +42,8 @@ pub(crate) struct Job {
     pub source: Source,
     /// Positions in [`Plan::configurations`].
     pub cells: Vec<usize>,
+    /// Whether an earlier run has made its [`ProgramRecord`].
+    pub is_surveyed: bool,
     /// A generated program is made here only if the cover asks about it.
     outline: OnceLock<Outline>,
 }
@@ -116,6 +119,23 @@ impl Plan {
         self.jobs.iter().map(|job| job.cells.len()).sum()
     }
 
+    pub fn source_named(&self, name: &str) -> Option<&Source> {
+        self.jobs.iter().map(|job| &job.source).find(|source| source.name == name)
+    }
+
+    /// Drops the cells that an earlier, interrupted run has finished.
+    pub fn leave_out_finished(&mut self, journal: &Journal) -> Result<(), Error> {
+        for job in &mut self.jobs {
+            let Some(earlier) = journal.program(&job.source.name)? else { continue };
+            job.is_surveyed = true;
+            job.cells.retain(|&at| {
+                let wanted = &self.configurations[at];
+                earlier.cells.binary_search_by(|cell| cell.configuration.cmp(wanted)).is_err()
+            });
+        }
+        Ok(())
+    }
+
     fn add_domain(&mut self, domain: &DomainEntry, methods: &[(String, ContextPolicy)]) {
         let first = self.configurations.len();
         let configure =
@@ -165,10 +185,6 @@ impl Plan {
         };
         format!("{:016x}", stable_hash(self.jobs.iter().map(job_hash)))
     }
-}
-
-fn distinct<T: PartialEq>(items: &[T]) -> impl Iterator<Item = &T> {
-    items.iter().enumerate().filter(|(at, item)| !items[..*at].contains(item)).map(|(_, item)| item)
 }
 
 /// The pairs of a solver and a context policy. Those that cannot work are kept only where their
@@ -223,7 +239,7 @@ fn read_programs(registry: &Registry, selection: &Selection) -> (Vec<Job>, Vec<P
                 continue;
             }
         };
-        jobs.push(Job { source, cells: Vec::new(), outline });
+        jobs.push(Job { source, cells: Vec::new(), is_surveyed: false, outline });
     }
     (jobs, unreadable)
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use domains::analysis::ContextPolicy;
+use rustc_hash::FxHashSet;
 
 use crate::c::Property;
 use crate::generate::Family;
@@ -69,7 +70,9 @@ impl Selection {
         let count =
             self.generate.unwrap_or(if self.paths.is_empty() { DEFAULT_GENERATED } else { 0 });
         let families = if self.families.is_empty() { &Family::ALL[..] } else { &self.families };
-        sources.extend(generated_programs(families, self.seed, self.size).take(count));
+        let named: FxHashSet<String> = sources.iter().map(|source| source.name.clone()).collect();
+        let generated = generated_programs(families, self.seed, self.size).take(count);
+        sources.extend(generated.filter(|source| !named.contains(&source.name)));
         (sources, errors)
     }
 }
@@ -84,8 +87,12 @@ pub(crate) fn generated_programs(
     let first = stable_hash([seed.to_le_bytes()]) % 1_000_000_000;
     let rounds = (first..).zip(LINES.into_iter().cycle());
     rounds.flat_map(move |(seed, lines)| {
-        let distinct =
-            families.iter().enumerate().filter(|(at, one)| !families[..*at].contains(one));
-        distinct.map(move |(_, &family)| Source::generated(family, seed, size.unwrap_or(lines)))
+        distinct(families)
+            .map(move |&family| Source::generated(family, seed, size.unwrap_or(lines)))
     })
+}
+
+/// The items of a list flag, each once.
+pub(super) fn distinct<T: PartialEq>(items: &[T]) -> impl Iterator<Item = &T> {
+    items.iter().enumerate().filter(|(at, item)| !items[..*at].contains(item)).map(|(_, item)| item)
 }

@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use domains::analysis::Verdict;
 
-use crate::results::{Cell, ProgramRecord, Results};
+use crate::results::{Cell, ProgramRecord, ProgramResults};
 
 #[derive(Default, PartialEq)]
 pub(super) struct Score {
@@ -16,25 +16,20 @@ pub(super) struct Score {
 }
 
 impl Score {
-    /// `None` if the suite has no task.
-    pub fn of(results: &Results) -> Option<Score> {
-        let mut score = Score::default();
-        for program in &results.programs {
-            let is_refuted = program.checks.iter().any(|c| !c.ignored && c.failing_seed.is_some());
-            let is_proved = is_proved(program, results.cells_of(&program.name));
-            *match program.expected_safe {
-                _ if program.error.as_ref().is_some_and(|error| error.unsupported) => {
-                    &mut score.unsupported
-                }
-                None => continue,
-                Some(true) if is_refuted => &mut score.wrong,
-                Some(false) if is_proved => &mut score.wrong,
-                Some(true) if is_proved => &mut score.proved,
-                Some(false) if is_refuted => &mut score.refuted,
-                Some(_) => &mut score.unknown,
-            } += 1;
-        }
-        (score != Score::default()).then_some(score)
+    pub fn add(&mut self, ProgramResults { program, cells }: &ProgramResults) {
+        let is_refuted = program.checks.iter().any(|c| !c.ignored && c.failing_seed.is_some());
+        let is_proved = is_proved(program, cells);
+        *match program.expected_safe {
+            _ if program.error.as_ref().is_some_and(|error| error.unsupported) => {
+                &mut self.unsupported
+            }
+            None => return,
+            Some(true) if is_refuted => &mut self.wrong,
+            Some(false) if is_proved => &mut self.wrong,
+            Some(true) if is_proved => &mut self.proved,
+            Some(false) if is_refuted => &mut self.refuted,
+            Some(_) => &mut self.unknown,
+        } += 1;
     }
 }
 

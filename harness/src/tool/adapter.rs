@@ -16,13 +16,13 @@ struct Adapter {
     command: Vec<String>,
     #[serde(default)]
     property: Property,
-    answers: Answers,
+    answers: Patterns,
 }
 
 /// Patterns for what the tool prints.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Answers {
+pub(super) struct Patterns {
     safe: Option<Pattern>,
     r#unsafe: Option<Pattern>,
     unknown: Option<Pattern>,
@@ -53,7 +53,7 @@ pub(super) enum Answer {
     Unsupported(String),
 }
 
-impl Answers {
+impl Patterns {
     /// Where several patterns match, the answer that claims the least wins.
     pub fn read(&self, output: &str) -> Option<Answer> {
         let find = |pattern: &Option<Pattern>| pattern.as_ref()?.0.find(output);
@@ -92,7 +92,7 @@ impl Tool {
     }
 
     fn read(path: &Path) -> Result<Tool, String> {
-        let text = crate::input::read_text(path)?;
+        let text = crate::files::read_text(path)?;
         let Adapter { name, command, property, answers } =
             toml::from_str(&text).map_err(|error| error.to_string())?;
         answers.check()?;

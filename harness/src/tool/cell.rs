@@ -6,12 +6,12 @@ use std::time::Duration;
 use domains::analysis::Verdict;
 use domains::lang::concrete::Ending;
 
-use super::{Failure, Limits, Tool};
+use super::{Failure, GroupLimits, Tool};
 use crate::c::is_c_input;
 use crate::emit::Witness;
 use crate::oracle::{self, Subject};
+use crate::resources::{Limits, children_cpu_time};
 use crate::results::{Cell, Configuration, Finding, Oracle, Outcome, Verdicts};
-use crate::runner::{self, children_cpu_time};
 
 /// Reads an adapter file before any cell runs, so that a bad one is bad usage.
 pub(crate) fn validate(adapter: &str) -> Result<(), String> {
@@ -22,10 +22,10 @@ pub(crate) fn validate(adapter: &str) -> Result<(), String> {
 pub(crate) fn examine(
     subject: &Subject,
     of: &Configuration,
-    limits: &runner::Limits,
+    limits: &Limits,
 ) -> Result<Cell, String> {
     let tool = Tool::load(Path::new(of.adapter().unwrap_or_default()))?;
-    let limits = Limits {
+    let limits = GroupLimits {
         time: Duration::from_secs_f64(limits.timeout),
         memory: limits.memory.saturating_mul(1 << 20),
     };

@@ -21,10 +21,10 @@ use domains::lang::{CheckKind, Program};
 use rustc_hash::FxHashSet;
 
 use crate::c::Property;
-use crate::emit::{Line, Translation, Violation, Witness};
-use adapter::{Answer, Answers};
+use crate::emit::{CProgram, Line, Violation, Witness};
+use adapter::{Answer, Patterns};
 pub(crate) use cell::{examine, validate};
-use process::Limits;
+use process::GroupLimits;
 
 /// A command-line analyzer of C.
 struct Tool {
@@ -33,7 +33,7 @@ struct Tool {
     folder: PathBuf,
     command: Vec<String>,
     property: Property,
-    answers: Answers,
+    answers: Patterns,
 }
 
 /// Why a tool gave no answer.
@@ -51,13 +51,13 @@ impl Tool {
         &self,
         module: &Module,
         program: &Program,
-        limits: Limits,
+        limits: GroupLimits,
     ) -> Result<Vec<bool>, Failure> {
-        let translation = Translation::new(module, program);
+        let emitted = CProgram::new(module, program);
         let broken = |error| Failure::Crashed(format!("cannot run {}: {error}", self.name));
         let scratch = tempfile::tempdir().map_err(broken)?;
         let source = scratch.path().join("program.c");
-        std::fs::write(&source, translation.text()).map_err(broken)?;
+        std::fs::write(&source, emitted.text()).map_err(broken)?;
         let command: Vec<OsString> =
             self.command.iter().map(|it| self.expand(it, &source)).collect();
         let (status, output) = process::run(&command, scratch.path(), limits).map_err(broken)??;
@@ -67,7 +67,7 @@ impl Tool {
             Some(Answer::Safe) => Ok(asked.collect()),
             Some(Answer::Undecided) => Ok(asked.map(|_| false).collect()),
             Some(Answer::Alarms(lines)) => {
-                let lines = lines.iter().map(|line| translation.lines.get(line.checked_sub(1)?));
+                let lines = lines.iter().map(|line| emitted.lines.get(line.checked_sub(1)?));
                 let doubted = doubted_checks(program, lines.collect());
                 Ok(asked.zip(doubted).map(|(asked, doubted)| asked && !doubted).collect())
             }

@@ -18,7 +18,7 @@ const MEMORY_INTERVAL: Duration = Duration::from_millis(100);
 
 /// What a tool, with everything that it starts, may use.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Limits {
+pub(super) struct GroupLimits {
     pub time: Duration,
     /// Resident, in bytes.
     pub memory: u64,
@@ -67,7 +67,7 @@ impl Drop for Warden {
 pub(super) fn run(
     command: &[OsString],
     folder: &Path,
-    limits: Limits,
+    limits: GroupLimits,
 ) -> io::Result<Result<(ExitStatus, String), Failure>> {
     let mut output = tempfile::tempfile()?;
     let warden = Warden::start()?;
@@ -98,7 +98,7 @@ fn watch(
     child: &mut Child,
     warden: &Warden,
     output: &fs::File,
-    limits: Limits,
+    limits: GroupLimits,
 ) -> io::Result<Option<Failure>> {
     let started = Instant::now();
     let mut measured = started;

@@ -4,9 +4,9 @@ use std::time::{Duration, Instant};
 use domains::lang::concrete::{Choice, RunOptions, run};
 use domains::lang::{Program, syntax};
 
-use super::{Failure, Limits, Tool};
+use super::{Failure, GroupLimits, Tool};
 
-const LIMITS: Limits = Limits { time: Duration::from_secs(60), memory: 1 << 30 };
+const LIMITS: GroupLimits = GroupLimits { time: Duration::from_secs(60), memory: 1 << 30 };
 
 const CHECKS: &str = "
     type A; global f[A]: int;
@@ -35,7 +35,7 @@ fn script(script: &str, rest: &str) -> Tool {
 }
 
 /// The checks that the tool proves, as `kind@line`.
-fn proved(tool: &Tool, source: &str, limits: Limits) -> Result<String, Failure> {
+fn proved(tool: &Tool, source: &str, limits: GroupLimits) -> Result<String, Failure> {
     let module = syntax::parse(source).unwrap();
     let program = Program::new(&module, None).unwrap();
     let proved = program.checks().zip(tool.ask(&module, &program, limits)?).filter(|it| it.1);
@@ -93,7 +93,7 @@ fn limits_bind_the_whole_group() {
     let record = tempfile::NamedTempFile::new().unwrap();
     let sleeper =
         script(&format!("sleep 600 & echo $! > {}; wait", record.path().display()), answers);
-    let brief = Limits { time: Duration::from_secs(1), ..LIMITS };
+    let brief = GroupLimits { time: Duration::from_secs(1), ..LIMITS };
     assert_eq!(proved(&sleeper, CHECKS, brief), Err(Failure::Timeout));
     let stat = format!("/proc/{}/stat", std::fs::read_to_string(&record).unwrap().trim());
     let started = Instant::now();
@@ -103,7 +103,7 @@ fn limits_bind_the_whole_group() {
     }
 
     let hog = "(head -c 60000000 /dev/zero; sleep 600) | tail -n 1";
-    let small = Limits { memory: 30 << 20, ..LIMITS };
+    let small = GroupLimits { memory: 30 << 20, ..LIMITS };
     assert_eq!(proved(&script(hog, answers), CHECKS, small), Err(Failure::OutOfMemory));
     assert!(matches!(proved(&script("yes", answers), CHECKS, LIMITS), Err(Failure::Crashed(_))));
 }

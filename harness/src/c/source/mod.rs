@@ -12,7 +12,8 @@ use lang_c::ast::TranslationUnit;
 use lang_c::driver::{Config, SyntaxError, parse_preprocessed};
 
 use super::task::DataModel;
-use super::{Checked, Refusal, has_extension};
+use super::{Checked, Refusal};
+use crate::files::has_extension;
 pub(super) use positions::Positions;
 
 /// The stack that one level of nesting may take, in the parser and in every pass after it.

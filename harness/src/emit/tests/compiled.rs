@@ -9,7 +9,7 @@ use domains::lang::concrete::{Choice, Ending, RunOptions, run};
 use domains::lang::{CheckKind, Program, syntax};
 
 use crate::c::{self, Property};
-use crate::emit::{Translation, Violation, Witness};
+use crate::emit::{CProgram, Violation, Witness};
 
 /// What the runs of one program came to.
 pub struct Comparison {
@@ -24,8 +24,8 @@ impl Comparison {
     pub fn of(source: &str, runs: u64) -> Comparison {
         let module = syntax::parse(source).unwrap();
         let program = Program::new(&module, None).unwrap();
-        let translation = Translation::new(&module, &program);
-        let (folder, text) = (tempfile::tempdir().unwrap(), translation.text());
+        let emitted = CProgram::new(&module, &program);
+        let (folder, text) = (tempfile::tempdir().unwrap(), emitted.text());
         compile(folder.path(), &text);
         let readings = read_back(folder.path(), &text);
 
@@ -36,8 +36,9 @@ impl Comparison {
             let (ending, report) = execute(folder.path(), &inputs);
             let line = ending.strip_prefix("error ").map(|line| line.parse::<usize>().unwrap());
             let agrees = match (run.ending, violation) {
-                (Ending::Failed(check), Some(Violation::ErrorCall)) => line
-                    .is_some_and(|line| translation.lines[line - 1].check == Some(program[check])),
+                (Ending::Failed(check), Some(Violation::ErrorCall)) => {
+                    line.is_some_and(|line| emitted.lines[line - 1].check == Some(program[check]))
+                }
                 (_, Some(Violation::InvalidDereference)) => {
                     report.contains("null pointer") || report.contains("heap-use-after-free")
                 }

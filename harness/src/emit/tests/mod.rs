@@ -6,7 +6,7 @@ use domains::lang::Program;
 use domains::lang::concrete::{Choice, RunOptions, run};
 use domains::lang::syntax::parse;
 
-use super::{Violation, Witness, task_file, write_task};
+use super::{Violation, Witness, task::task_file, write_task};
 use crate::generate::{Family, RUNS, from_seed};
 use compiled::Comparison;
 

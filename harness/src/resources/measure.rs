@@ -1,7 +1,7 @@
 //! What a piece of work costs.
 
 use super::allocator::{USAGE, Usage};
-use super::process;
+use super::clocks::own_cpu_time;
 
 /// The cost of some work to the thread that did it.
 #[derive(Clone, Copy, Debug)]
@@ -18,9 +18,9 @@ pub struct Cost {
 pub fn measure<T>(work: impl FnOnce() -> T) -> (T, Cost) {
     let before = USAGE.get();
     USAGE.set(Usage { peak_bytes: before.bytes, ..before });
-    let started = process::own_cpu_time();
+    let started = own_cpu_time();
     let result = work();
-    let (cpu_time, after) = (process::own_cpu_time() - started, USAGE.get());
+    let (cpu_time, after) = (own_cpu_time() - started, USAGE.get());
     USAGE.set(Usage { peak_bytes: after.peak_bytes.max(before.peak_bytes), ..after });
     let cost = Cost {
         cpu_seconds: cpu_time.as_micros() as f64 / 1e6,
@@ -31,7 +31,7 @@ pub fn measure<T>(work: impl FnOnce() -> T) -> (T, Cost) {
 }
 
 /// Ends the process as soon as this thread holds `megabytes` more than it does now.
-pub(super) fn cap_memory(megabytes: u64) {
+pub(crate) fn cap_memory(megabytes: u64) {
     let usage = USAGE.get();
     let room = i64::try_from(megabytes.saturating_mul(1 << 20)).unwrap_or(i64::MAX);
     USAGE.set(Usage { cap: usage.bytes.saturating_add(room), ..usage });

@@ -5,7 +5,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 /// The exit status of a worker that went over its cap.
-pub(super) const OUT_OF_MEMORY: i32 = 86;
+pub(crate) const OUT_OF_MEMORY: i32 = 86;
 
 /// Counts for one thread. A worker has only one, and counters that no other thread touches cost
 /// next to nothing.
