@@ -148,9 +148,24 @@ impl<'a, V: Lattice> Iteration<'a, V> {
 pub(super) trait Local<'a, V: Lattice>: Sized {
     fn iteration(&mut self) -> &mut Iteration<'a, V>;
 
+    /// Evaluates a queued unknown and updates it.
+    fn advance(&mut self, at: Depth) -> Result<(), OutOfFuel>;
+
+    fn initial_value(&mut self, _unknown: Unknown) -> Result<V, OutOfFuel> {
+        Ok(V::bottom())
+    }
+
     /// Adds an unknown that is met for the first time, and iterates until it and all that is
     /// deeper are stable.
-    fn discover(&mut self, unknown: Unknown) -> Result<Depth, OutOfFuel>;
+    fn discover(&mut self, unknown: Unknown) -> Result<Depth, OutOfFuel> {
+        let value = self.initial_value(unknown)?;
+        let floor = self.iteration().add(unknown, value);
+        self.iteration().enqueue(floor);
+        while let Some(at) = self.iteration().next(floor) {
+            self.advance(at)?;
+        }
+        Ok(floor)
+    }
 
     fn solve(&mut self, unknown: Unknown) -> Result<Depth, OutOfFuel> {
         match self.iteration().depth(unknown) {

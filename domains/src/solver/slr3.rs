@@ -1,7 +1,7 @@
 //! The structured local solver with warrowing (Amato, Scozzari, Seidl, Apinis and Vojdani).
 
 use super::iteration::{Depth, Iteration, Local, Phase};
-use super::{OutOfFuel, Promises, Solution, Solver, System, Unknown, update};
+use super::{OutOfFuel, Promises, Solution, Solver, System, update};
 use crate::lattice::Lattice;
 
 /// `slr3`: at a widening point, narrows when the new value is smaller and widens when it is not.
@@ -28,21 +28,17 @@ impl<'a, V: Lattice> Local<'a, V> for Warrowing<'a, V> {
         &mut self.0
     }
 
-    fn discover(&mut self, unknown: Unknown) -> Result<Depth, OutOfFuel> {
-        let floor = self.0.add(unknown, V::bottom());
-        self.0.enqueue(floor);
-        while let Some(at) = self.0.next(floor) {
-            let (next, is_widening_point) = self.evaluate(at)?;
-            let old = self.0.value(at);
-            let changed = match is_widening_point {
-                true if next.leq(old) => update::narrow(old, &next),
-                true => update::widen(old, &next),
-                false => update::replace(old, next),
-            };
-            if self.0.update(at, changed, Phase::Widening) && is_widening_point {
-                self.0.enqueue(at);
-            }
+    fn advance(&mut self, at: Depth) -> Result<(), OutOfFuel> {
+        let (next, is_widening_point) = self.evaluate(at)?;
+        let old = self.0.value(at);
+        let changed = match is_widening_point {
+            true if next.leq(old) => update::narrow(old, &next),
+            true => update::widen(old, &next),
+            false => update::replace(old, next),
+        };
+        if self.0.update(at, changed, Phase::Widening) && is_widening_point {
+            self.0.enqueue(at);
         }
-        Ok(floor)
+        Ok(())
     }
 }

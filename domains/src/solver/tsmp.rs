@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::iteration::{Depth, Iteration, Local, Phase};
-use super::{OutOfFuel, Promises, Solution, Solver, System, Unknown, update};
+use super::{OutOfFuel, Promises, Solution, Solver, System, update};
 use crate::lattice::Lattice;
 
 /// Bounding a widening voids its guarantee of termination, so each unknown gets only so many.
@@ -61,26 +61,6 @@ impl<'a, V: Lattice> MixedPhase<'a, V> {
         MixedPhase { iteration, bounds, times_bounded }.solve_roots()
     }
 
-    /// One step on an unknown whose value may not be sound yet.
-    fn advance(&mut self, at: Depth) -> Result<(), OutOfFuel> {
-        let (next, is_widening_point) = self.evaluate(at)?;
-        let old = self.iteration.value(at);
-        let changed = match is_widening_point {
-            true if next.leq(old) => {
-                let narrowed = update::narrow(old, &next);
-                self.iteration.update(at, narrowed, Phase::Narrowing);
-                return self.narrow_from(at);
-            }
-            true => update::widen(old, &next).map(|widened| self.bounded(at, widened, &next)),
-            false => update::replace(old, next),
-        };
-        // The thesis waits for a change from below, which never comes if that is already at the top.
-        if self.iteration.update(at, changed, Phase::Widening) && is_widening_point {
-            self.iteration.enqueue(at);
-        }
-        Ok(())
-    }
-
     fn narrow_from(&mut self, floor: Depth) -> Result<(), OutOfFuel> {
         while let Some(at) = self.iteration.next(floor) {
             let (next, is_widening_point) = self.evaluate(at)?;
@@ -106,12 +86,23 @@ impl<'a, V: Lattice> Local<'a, V> for MixedPhase<'a, V> {
         &mut self.iteration
     }
 
-    fn discover(&mut self, unknown: Unknown) -> Result<Depth, OutOfFuel> {
-        let floor = self.iteration.add(unknown, V::bottom());
-        self.iteration.enqueue(floor);
-        while let Some(at) = self.iteration.next(floor) {
-            self.advance(at)?;
+    /// One step on an unknown whose value may not be sound yet.
+    fn advance(&mut self, at: Depth) -> Result<(), OutOfFuel> {
+        let (next, is_widening_point) = self.evaluate(at)?;
+        let old = self.iteration.value(at);
+        let changed = match is_widening_point {
+            true if next.leq(old) => {
+                let narrowed = update::narrow(old, &next);
+                self.iteration.update(at, narrowed, Phase::Narrowing);
+                return self.narrow_from(at);
+            }
+            true => update::widen(old, &next).map(|widened| self.bounded(at, widened, &next)),
+            false => update::replace(old, next),
+        };
+        // The thesis waits for a change from below, which never comes if that is already at the top.
+        if self.iteration.update(at, changed, Phase::Widening) && is_widening_point {
+            self.iteration.enqueue(at);
         }
-        Ok(floor)
+        Ok(())
     }
 }

@@ -31,15 +31,11 @@ impl<'a, V: Lattice> Local<'a, V> for Ascent<'a, V> {
         &mut self.0
     }
 
-    fn discover(&mut self, unknown: Unknown) -> Result<Depth, OutOfFuel> {
-        let floor = self.0.add(unknown, V::bottom());
-        self.0.enqueue(floor);
-        while let Some(at) = self.0.next(floor) {
-            let (next, is_widening_point) = self.evaluate(at)?;
-            let changed = update::ascend(self.0.value(at), next, is_widening_point);
-            self.0.update(at, changed, Phase::Widening);
-        }
-        Ok(floor)
+    fn advance(&mut self, at: Depth) -> Result<(), OutOfFuel> {
+        let (next, is_widening_point) = self.evaluate(at)?;
+        let changed = update::ascend(self.0.value(at), next, is_widening_point);
+        self.0.update(at, changed, Phase::Widening);
+        Ok(())
     }
 }
 
@@ -53,15 +49,15 @@ impl<'a, V: Lattice> Local<'a, V> for Descent<'a, V> {
         &mut self.narrowed
     }
 
-    fn discover(&mut self, unknown: Unknown) -> Result<Depth, OutOfFuel> {
+    fn initial_value(&mut self, unknown: Unknown) -> Result<V, OutOfFuel> {
         let sound = self.widened.solve(unknown)?;
-        let floor = self.narrowed.add(unknown, self.widened.0.value(sound).clone());
-        self.narrowed.enqueue(floor);
-        while let Some(at) = self.narrowed.next(floor) {
-            let (next, is_widening_point) = self.evaluate(at)?;
-            let changed = update::descend(self.narrowed.value(at), next, is_widening_point);
-            self.narrowed.update(at, changed, Phase::Narrowing);
-        }
-        Ok(floor)
+        Ok(self.widened.0.value(sound).clone())
+    }
+
+    fn advance(&mut self, at: Depth) -> Result<(), OutOfFuel> {
+        let (next, is_widening_point) = self.evaluate(at)?;
+        let changed = update::descend(self.narrowed.value(at), next, is_widening_point);
+        self.narrowed.update(at, changed, Phase::Narrowing);
+        Ok(())
     }
 }
