@@ -100,7 +100,7 @@ fn updates(logic: &Logic, structure: &Structure) -> Vec<(Transition, Vec<Task>)>
             Row::exactly(declaration.sorts[1].null()?, structure.range(vocabulary, field));
         let mut transition = Transition::new(logic, structure.clone());
         transition.write(field, &[key], cleared);
-        logic.propagate(&mut transition, |_, _| {});
+        logic.propagate(&mut transition);
         let mut tasks = Vec::new();
         for (formula, parameters) in definitions(logic) {
             for cause in formula.predicates().into_iter().filter(|&it| transition.has_changed(it)) {

@@ -28,16 +28,20 @@ fn compare(path: Option<String>) -> Result<(), String> {
         Some(path) => std::fs::read_to_string(path).map_err(|error| format!("{path}: {error}"))?,
         None => CACHE_MODEL.to_owned(),
     };
-    let program = Rc::new(Program::parse(&text).map_err(|error| error.to_string())?);
-    println!("abstraction  seconds  disjuncts (min/median/max)  checks proved");
-    for (name, abstraction) in
-        [("equal names", Abstraction::EqualNames), ("subsets", Abstraction::Subsets)]
-    {
+    let parse = |text: &str| Program::parse(text).map(Rc::new).map_err(|error| error.to_string());
+    // Where nothing is ever disabled, the abstraction predicates are fixed.
+    let (as_written, fixed) = (parse(&text)?, parse(&text.replace("@disable", "@enable"))?);
+    println!("abstraction  predicates      seconds  disjuncts (min/median/max)  checks proved");
+    for (name, abstraction, program) in [
+        ("equal names  fixed", Abstraction::EqualNames, &fixed),
+        ("equal names  flow-sensitive", Abstraction::EqualNames, &as_written),
+        ("subsets      flow-sensitive", Abstraction::Subsets, &as_written),
+    ] {
         let analyzer = Forward::new(move |program| combined::domain(program, abstraction));
         // The thesis inlines calls, and counts each copy of a loop.
         let settings =
             Settings { solver: Rc::new(Wto), policy: ContextPolicy::Inline, fuel: u64::MAX };
-        let (analysis, cost) = harness::measure(|| analyzer.analyze(&program, &settings));
+        let (analysis, cost) = harness::measure(|| analyzer.analyze(program, &settings));
         let analysis = analysis.map_err(|stop| stop.to_string())?;
 
         let mut counts = Vec::new();
@@ -56,7 +60,7 @@ fn compare(path: Option<String>) -> Result<(), String> {
         let proved = verdicts.iter().filter(|&&verdict| verdict != Verdict::Unknown).count();
         let note = if analysis.hit_limit() { ", over-approximated at a size limit" } else { "" };
         println!(
-            "{name:<11}  {:>7.2}  {spread:<26}  {proved} of {}{note}",
+            "{name:<27}  {:>7.2}  {spread:<26}  {proved} of {}{note}",
             cost.cpu_seconds,
             verdicts.len()
         );

@@ -6,25 +6,20 @@
 //! array contents, index invariants and reference counts, at a cost quadratic in the dimensions for
 //! every step. A relation among three unknown integers is beyond it.
 
-mod arithmetic;
-mod classes;
-mod counting;
-mod derive;
-mod matrix;
-mod predicates;
+mod pair;
 #[cfg(test)]
 mod tests;
-#[cfg(test)]
-mod traps;
 mod zones;
 
 use std::rc::Rc;
 
 use crate::domain::ProgramDomain;
 use crate::lang::Program;
-use crate::shape::{Abstraction, Analyser};
+use crate::shape::{Abstraction, Analyser, Heap};
+use pair::Pair;
+use zones::QuantifiedZones;
 
 /// The combination of the shape domain with quantified zones, for a program.
 pub fn domain(program: Rc<Program>, abstraction: Abstraction) -> impl ProgramDomain {
-    Analyser::<zones::QuantifiedZones>::new(program, abstraction)
+    Analyser::<Pair<Heap, QuantifiedZones>>::new(program, abstraction)
 }

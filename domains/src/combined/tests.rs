@@ -1,7 +1,7 @@
 //! The combined domain on whole programs. Every analysis is also tested against runs.
 
 use super::domain;
-use crate::analysis::{Forward, testing};
+use crate::analysis::{Context, Forward, testing};
 use crate::lang::Program;
 use crate::shape::Abstraction;
 use crate::shape::tests::{membership, unproved};
@@ -109,6 +109,85 @@ fn a_hinted_partitioning_keeps_a_segment_apart() {
     assert_eq!(left_open(&text("")), ["assert"]);
     let hint = "predicate Front(x: int) = x < half; partitioning Halves = Front;";
     assert_eq!(left_open(&text(hint)), [""; 0]);
+}
+
+/// Declarations and a prologue in which `a`, `b`, `c` and `d` lie anywhere within two arrays.
+fn with_four_indices(hints: &str, rest: &str) -> String {
+    format!(
+        "type N; global level[int]: int, table[int]: N, index[N]: int; {hints}
+         procedure main(n: int) a, b, c, d: int; p: N; {{
+           a := 0;
+           while (a < n) {{ level[a] := 0; table[a] := null; a := a + 1; }}
+           havoc a : a >= 0 && a < n; havoc b : b >= 0 && b < n;
+           havoc c : c >= 0 && c < n; havoc d : d >= 0 && d < n;
+           {rest}
+           assume(level[a] + level[b] + level[c] + level[d] >= 0);
+         }}"
+    )
+}
+
+#[test]
+fn a_store_is_strong_in_another_partitioning_only_at_the_same_integer() {
+    for (rest, is_proved) in [
+        ("level[d] := 5; assert(level[a] <= 5);", true),
+        ("level[d] := 5; assert(level[a] = 0);", false),
+        ("level[d] := 5; assert(level[a] = 5);", false),
+        ("level[d] := 5; if (a - d = 0) assert(level[a] = 5);", true),
+        ("if (a - d = 0) { level[a] := 1; level[d] := level[d] + 1; assert(level[a] = 2); }", true),
+        ("if (a - d < 0) { level[d] := 5; assert(level[a] = 0); }", true),
+        ("p := new N; table[d] := p; assert(table[a] = null || table[a] = p);", true),
+        ("p := new N; table[d] := p; assert(table[a] = null);", false),
+    ] {
+        assert_eq!(left_open(&with_four_indices("", rest)).is_empty(), is_proved, "{rest}");
+    }
+}
+
+#[test]
+fn a_hint_holds_across_overlapping_partitionings() {
+    let hints = "predicate(numeric) At(e: N, k: int) = index[e] = k;
+                 predicate Knows(k: int) = all(e: N) table[k] != e || e = null || At(e, k);";
+    let text = |stored| {
+        let rest = format!(
+            "while (*) {{
+               havoc d : d >= 0 && d < n;
+               if (table[d] = null) {{ p := new N; index[p] := {stored}; table[d] := p; }}
+             }}
+             if (table[a] != null) assert(index[table[a]] = a);"
+        );
+        with_four_indices(hints, &rest)
+    };
+    assert_eq!(left_open(&text("d")), [""; 0]);
+    assert_eq!(left_open(&text("c")), ["assert"]);
+}
+
+#[test]
+fn a_split_gives_an_integer_its_own_class_if_it_is_defined() {
+    let classes = |statements| {
+        let text = format!(
+            "global a[int]: int; predicate Low(x: int) = x < 0; partitioning Signs = Low;
+             procedure main(n: int) k: int; {{ a[-5] := 0; {statements} }}"
+        );
+        assert_eq!(left_open(&text), [""; 0]);
+        let (program, analysis) = testing::analyze(&combined(), &testing::settings(), &text);
+        let end = analysis.invariant(program[program.entry()].exit, Context::ROOT).unwrap();
+        end.to_string().matches(": int").count()
+    };
+    let plain = classes("k := 10;");
+    assert_eq!(classes("k := 10; @split(Signs, k + 1);"), plain + 2);
+    assert_eq!(classes("@split(Signs, k + 1);"), plain);
+}
+
+#[test]
+fn narrowing_recovers_a_bound_that_is_no_threshold() {
+    let text = |most| {
+        format!(
+            "procedure main(n: int) i: int; {{
+               assume(n >= 0); i := 0; while (i < n) i := i + 5; assert(i <= n + {most});
+             }}"
+        )
+    };
+    assert_eq!(left_open(&text(4)), [""; 0]);
+    assert_eq!(left_open(&text(3)), ["assert"]);
 }
 
 #[test]

@@ -1,11 +1,12 @@
 //! Calls and returns. The callee's state describes the whole memory, its callers' locals included,
 //! so a return needs only to pick out the cases that came from its own site.
 
-use super::case::{Update, Value, feasible};
+use super::case::feasible;
 use super::logic::{Node, Nodes, Truth};
 use super::model::{Number, Place, Quantity, Site, Stack, Storage};
 use super::steps::{Cases, Steps, each};
-use super::{Case, Halt, Integers};
+use super::update::{Update, Value};
+use super::{Case, Halt, Side};
 use crate::lang::{ProcedureId, VarId};
 
 /// The newest frame, the one below it, and the values that it saved.
@@ -31,7 +32,7 @@ impl<'m> Steps<'m> {
             .filter_map(|(local, place)| Some((place, layout.places.get(&Storage::Saved(local))?)))
     }
 
-    pub fn enter<N: Integers>(self, case: Case<N>, site: &'m Site) -> Result<Vec<Case<N>>, Halt> {
+    pub fn enter<S: Side>(self, case: Case<S>, site: &'m Site) -> Result<Vec<Case<S>>, Halt> {
         let (layout, parameters) =
             (&self.model.layout, &self.model.program[site.call.callee].parameters);
         each(self.values(case, &site.call.arguments)?, |(mut case, mut arguments)| {
@@ -48,7 +49,7 @@ impl<'m> Steps<'m> {
                         || layout.is_kept(local)
                         || !place.keys.is_empty())
             };
-            let bind = |update: &mut Update<'_, N>| {
+            let bind = |update: &mut Update<'_, S>| {
                 for (_, place) in
                     self.locals(site.call.caller).filter(|&(local, place)| !stays(local, place))
                 {
@@ -60,19 +61,19 @@ impl<'m> Steps<'m> {
                 for (&parameter, argument) in parameters.iter().zip(&arguments) {
                     update.store(self.plain(parameter), &[], argument);
                 }
-                update.integers.forget(&|gone| site.passed.contains(&gone.quantity));
+                update.side.forget(&|gone| site.passed.contains(&gone.quantity));
             };
             feasible(cases.into_iter().map(|case| case.update(self.model, bind)))
         })
     }
 
     /// Focuses on what these places hold, be it undefined.
-    fn load_all<N: Integers>(
+    fn load_all<S: Side>(
         self,
-        case: Case<N>,
+        case: Case<S>,
         places: &[&Place],
         keys: &[Node],
-    ) -> Cases<N, Vec<Value>> {
+    ) -> Cases<S, Vec<Value>> {
         places.iter().try_fold(vec![(case, Vec::new())], |cases, place| {
             each(cases, |(case, earlier)| {
                 let loaded = self.load(case, place, keys, !Nodes::NONE)?.into_iter();
@@ -81,12 +82,12 @@ impl<'m> Steps<'m> {
         })
     }
 
-    fn push<N: Integers>(
+    fn push<S: Side>(
         self,
-        case: Case<N>,
+        case: Case<S>,
         site: &'m Site,
         stack: &Stack,
-    ) -> Result<Vec<Case<N>>, Halt> {
+    ) -> Result<Vec<Case<S>>, Halt> {
         let locals: Vec<_> = self.saved(site).map(|(local, _)| local).collect();
         each(case.focus(self.setting(), stack.top, &[], !Nodes::NONE)?, |(case, older)| {
             feasible(self.load_all(case, &locals, &[])?.into_iter().map(|(case, values)| {
@@ -104,7 +105,7 @@ impl<'m> Steps<'m> {
         })
     }
 
-    pub fn leave<N: Integers>(self, case: Case<N>, site: &'m Site) -> Result<Vec<Case<N>>, Halt> {
+    pub fn leave<S: Side>(self, case: Case<S>, site: &'m Site) -> Result<Vec<Case<S>>, Halt> {
         let returned = site.call.result.and(self.model.program[site.call.callee].result);
         let returned: Vec<_> = returned.map(|result| self.plain(result)).into_iter().collect();
         each(self.called_from(case, site)?, |(case, frame)| {
@@ -116,7 +117,7 @@ impl<'m> Steps<'m> {
                         case,
                         &restored.chain(&result).cloned().collect::<Vec<_>>(),
                     )?;
-                    let restore = |update: &mut Update<'_, N>| {
+                    let restore = |update: &mut Update<'_, S>| {
                         self.restore(update, site, popped.as_ref(), result.first())
                     };
                     feasible(cases.into_iter().map(|case| case.update(self.model, restore)))
@@ -126,9 +127,9 @@ impl<'m> Steps<'m> {
     }
 
     /// Replaces the callee's variables by the caller's.
-    fn restore<N: Integers>(
+    fn restore<S: Side>(
         self,
-        update: &mut Update<'_, N>,
+        update: &mut Update<'_, S>,
         site: &'m Site,
         popped: Option<&Popped>,
         result: Option<&Value>,
@@ -150,11 +151,11 @@ impl<'m> Steps<'m> {
         if let Some((target, result)) = site.call.result.zip(result) {
             update.store(self.plain(target), &[], result);
         }
-        update.integers.forget(&|gone| gone.quantity == site.passed[0]);
+        update.side.forget(&|gone| gone.quantity == site.passed[0]);
     }
 
     /// The cases at a callee's exit that return to `site`, each with the newest frame.
-    fn called_from<N: Integers>(self, mut case: Case<N>, site: &Site) -> Cases<N, Node> {
+    fn called_from<S: Side>(self, mut case: Case<S>, site: &Site) -> Cases<S, Node> {
         if let Some(mark) = site.mark.filter(|_| !site.pushes) {
             case = case.assuming(self.model, mark, &[], true)?;
         }
@@ -172,7 +173,7 @@ impl<'m> Steps<'m> {
         feasible(case.focus(self.setting(), stack.top, &[], among)?.into_iter().map(
             |(case, frame)| {
                 let mut marks = pushing.clone().filter_map(|other| other.mark);
-                let decide = |case: Case<N>, mark| {
+                let decide = |case: Case<S>, mark| {
                     case.assuming(self.model, mark, &[frame], Some(mark) == site.mark)
                 };
                 Ok((marks.try_fold(case, decide)?, frame))
@@ -181,12 +182,12 @@ impl<'m> Steps<'m> {
     }
 
     /// Focuses on the frame that a site pushed, if it did.
-    fn open_frame<N: Integers>(
+    fn open_frame<S: Side>(
         self,
-        case: Case<N>,
+        case: Case<S>,
         site: &'m Site,
         frame: Node,
-    ) -> Cases<N, Option<Popped>> {
+    ) -> Cases<S, Option<Popped>> {
         let Some(stack) = self.model.layout.stack.as_ref().filter(|_| site.pushes) else {
             return Ok(vec![(case, None)]);
         };
@@ -208,9 +209,9 @@ impl<'m> Steps<'m> {
 }
 
 /// Moves an integer out of the way of the variables that a call overwrites.
-fn set_aside<N: Integers>(case: &mut Case<N>, value: &mut Value, passed: Quantity) {
+fn set_aside<S: Side>(case: &mut Case<S>, value: &mut Value, passed: Quantity) {
     if let Value::Plain(number, _) = value {
-        case.integers.assign(&case.heap, passed.scalar(), number);
+        case.side.assign(&case.facts, passed.scalar(), number);
         *number = Number::Dimension(passed.scalar());
     }
 }

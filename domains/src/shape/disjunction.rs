@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::known::{Known, Shared};
 use super::model::Model;
 use super::naming::{Coarseness, Naming};
-use super::{Abstraction, Halt, Integers};
+use super::{Abstraction, Case, Halt, Side};
 use crate::base::Thresholds;
 use crate::lattice::Lattice;
 
@@ -25,27 +25,27 @@ impl Abstraction {
 
 /// The state of the shape domains.
 #[derive(Clone)]
-pub(crate) enum Disjunction<N> {
+pub(crate) enum Disjunction<S> {
     Nothing,
-    Cases(Cases<N>),
+    Cases(Cases<S>),
     /// What is left when even the coarsest abstraction does not fit.
     Anything,
 }
 
 #[derive(Clone)]
-pub(crate) struct Cases<N> {
+pub(crate) struct Cases<S> {
     pub(super) model: Rc<Model>,
     pub(super) abstraction: Abstraction,
     pub(super) naming: Rc<Naming>,
     /// Never empty.
-    pub(super) list: Vec<Shared<N>>,
+    pub(super) list: Vec<Shared<S>>,
 }
 
-impl<N: Integers> Disjunction<N> {
+impl<S: Side> Disjunction<S> {
     /// Replaces the cases by what `change` makes of them.
     pub(super) fn replace(
         &mut self,
-        change: impl FnOnce(&mut Cases<N>) -> Result<Vec<Shared<N>>, Halt>,
+        change: impl FnOnce(&mut Cases<S>) -> Result<Vec<Shared<S>>, Halt>,
     ) {
         let Disjunction::Cases(cases) = self else { return };
         match change(cases) {
@@ -71,7 +71,7 @@ impl<N: Integers> Disjunction<N> {
     }
 }
 
-impl<N: Integers> Cases<N> {
+impl<S: Side> Cases<S> {
     fn join_naming(&mut self, other: &Self) {
         if self.naming != other.naming {
             Rc::make_mut(&mut self.naming).join_with(&other.naming);
@@ -81,9 +81,9 @@ impl<N: Integers> Cases<N> {
     /// Its cases in normal form, widened by `next`. It coarsens the abstraction until they fit.
     fn merged(
         &mut self,
-        next: &[Shared<N>],
+        next: &[Shared<S>],
         thresholds: &Thresholds,
-    ) -> Result<Vec<Shared<N>>, Halt> {
+    ) -> Result<Vec<Shared<S>>, Halt> {
         loop {
             let mut merged = Vec::new();
             let own = self.list.iter().map(|case| (case, None));
@@ -100,13 +100,13 @@ impl<N: Integers> Cases<N> {
     /// Adds a case to some that cannot be merged with each other, and which come with signatures.
     fn insert(
         &self,
-        merged: &mut Vec<(u64, Shared<N>)>,
-        case: &Shared<N>,
+        merged: &mut Vec<(u64, Shared<S>)>,
+        case: &Shared<S>,
         mut thresholds: Option<&Thresholds>,
     ) -> Result<(), Halt> {
         let Some(mut case) = case.blurred(&self.model, &self.naming)? else { return Ok(()) };
         let is_tvla = self.abstraction == Abstraction::EqualNames;
-        let signature = self.naming.signature(&self.model, &case.case.heap, is_tvla);
+        let signature = self.naming.signature(&self.model, &case.case.facts, is_tvla);
         let mut place = merged.len();
         loop {
             let alike = merged.iter().enumerate().filter(|(_, (other, _))| *other == signature);
@@ -128,8 +128,8 @@ impl<N: Integers> Cases<N> {
                 case = self.joined(&partner, &case, thresholds.take())?;
             }
         }
-        let heap = &case.case.heap;
-        let is_too_large = (heap.nodes() - heap.fixed()).len() > MOST_NODES;
+        let facts = &case.case.facts;
+        let is_too_large = (facts.nodes() - facts.fixed()).len() > MOST_NODES;
         merged.insert(place.min(merged.len()), (signature, case));
         if is_too_large || merged.len() > self.abstraction.most_cases() {
             Err(Halt::Limit)
@@ -139,7 +139,7 @@ impl<N: Integers> Cases<N> {
     }
 
     /// If two cases are to be merged, how many nodes of objects only one of them has.
-    fn distance(&self, one: &Known<N>, other: &Known<N>) -> Option<usize> {
+    fn distance(&self, one: &Known<S>, other: &Known<S>) -> Option<usize> {
         let [only_one, only_other] = [(one, other), (other, one)].map(|(own, other)| {
             let missing = own.names(&self.naming).missing_from(&other.names(&self.naming));
             (missing & own.case.references(&self.model)).len()
@@ -155,20 +155,38 @@ impl<N: Integers> Cases<N> {
     /// The left side is neither saturated nor regrouped, or a widening might not end (Fig. 3.4).
     fn joined(
         &self,
-        left: &Known<N>,
-        right: &Known<N>,
+        left: &Known<S>,
+        right: &Known<S>,
         thresholds: Option<&Thresholds>,
-    ) -> Result<Shared<N>, Halt> {
-        let map = right.names(&self.naming).onto(&left.names(&self.naming), &left.case.heap)?;
+    ) -> Result<Shared<S>, Halt> {
+        let map = right.names(&self.naming).onto(&left.names(&self.naming), &left.case.facts)?;
         let mut joined = left.case.clone();
         joined.join_with(&right.case.regrouped(&map), thresholds);
         Ok(Known::new(joined))
     }
 
+    /// For each of its cases, the join of those of `next` that embed in it; `None` if one embeds in
+    /// none. A case that is narrowed by its share then still covers that share.
+    fn shares_of(&self, next: &Self) -> Option<Vec<Option<Case<S>>>> {
+        let mut shares: Vec<Option<Case<S>>> = vec![None; self.list.len()];
+        for case in &next.list {
+            let Some(case) = case.blurred(&self.model, &self.naming).ok()? else { continue };
+            let mut homes = self.list.iter().zip(&mut shares);
+            let (embedded, share) = homes.find_map(|(own, share)| {
+                Some((case.embedded_by_name(own, &self.naming)?, share))
+            })?;
+            match share {
+                Some(share) => share.join_with(&embedded, None),
+                None => *share = Some(embedded),
+            }
+        }
+        Some(shares)
+    }
+
     /// Tries the cheap ways first. The search makes the order transitive, as solvers expect, where
     /// two nodes have one name or the abstraction differs.
-    fn covers(&self, case: &Shared<N>) -> bool {
-        let any = |test: &dyn Fn(&Shared<N>) -> bool| self.list.iter().any(test);
+    fn covers(&self, case: &Shared<S>) -> bool {
+        let any = |test: &dyn Fn(&Shared<S>) -> bool| self.list.iter().any(test);
         if any(&|own| Rc::ptr_eq(own, case)) || any(&|own| case.embeds_by_number(own)) {
             return true;
         }
@@ -180,7 +198,7 @@ impl<N: Integers> Cases<N> {
     }
 }
 
-impl<N: Integers> Lattice for Disjunction<N> {
+impl<S: Side> Lattice for Disjunction<S> {
     fn bottom() -> Self {
         Disjunction::Nothing
     }
@@ -225,9 +243,24 @@ impl<N: Integers> Lattice for Disjunction<N> {
     fn widen_with(&mut self, next: &Self) {
         self.widen(next, &Thresholds::NONE);
     }
+
+    /// Only what a side has widened is narrowed. The facts stay as they are.
+    fn narrow_with(&mut self, next: &Self) {
+        let (Disjunction::Cases(own), Disjunction::Cases(next)) = (self, next) else { return };
+        let is_widened = own.list.iter().any(|known| known.case.side.is_widened());
+        let Some(shares) = is_widened.then(|| own.shares_of(next)).flatten() else { return };
+        for (known, share) in own.list.iter_mut().zip(shares) {
+            let Some(share) = share.filter(|_| known.case.side.is_widened()) else { continue };
+            let mut narrowed = known.case.clone();
+            narrowed.side.narrow_with(&share.side, &share.facts);
+            if narrowed != known.case {
+                *known = Known::new(narrowed);
+            }
+        }
+    }
 }
 
-impl<N: Integers> Debug for Disjunction<N> {
+impl<S: Side> Debug for Disjunction<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(&self.invariant(), f)
     }

@@ -3,13 +3,13 @@
 use std::marker::PhantomData;
 use std::rc::Rc;
 
-use super::case::Value;
 use super::disjunction::{Cases, Disjunction};
 use super::known::{Known, Step};
 use super::model::Model;
 use super::naming::{Coarseness, Naming};
 use super::steps::Steps;
-use super::{Abstraction, Case, Halt, Integers};
+use super::update::Value;
+use super::{Abstraction, Case, Halt, Side};
 use crate::domain::{Invariant, ProgramDomain, ProgramThresholds};
 use crate::lang::hints::{Directive, Subject};
 use crate::lang::{Action, Call, Condition, Edge, EdgeId, NodeId, Program, VarId};
@@ -24,39 +24,43 @@ const CASES_KEPT_APART: usize = 24;
 /// Outside loop heads, a structure is blurred only if it has more nodes than this, besides nulls.
 const NODES_KEPT_APART: usize = 28;
 
-pub(crate) struct Analyser<N> {
+pub(crate) struct Analyser<S> {
     program: Rc<Program>,
     /// `None` if the program has too many types.
     model: Option<Rc<Model>>,
     abstraction: Abstraction,
     thresholds: ProgramThresholds,
-    integers: PhantomData<N>,
+    side: PhantomData<S>,
 }
 
-impl<N: Integers> Analyser<N> {
+pub(super) fn model_for<S: Side>(program: Rc<Program>) -> Option<Model> {
+    Model::new(program, S::TRACKS_INTEGERS, [S::instrument, S::elaborate])
+}
+
+impl<S: Side> Analyser<S> {
     pub fn new(program: Rc<Program>, abstraction: Abstraction) -> Self {
         Analyser {
-            model: Model::new(program.clone(), N::DERIVE).map(Rc::new),
+            model: model_for::<S>(program.clone()).map(Rc::new),
             thresholds: ProgramThresholds::new(&program),
             program,
             abstraction,
-            integers: PhantomData,
+            side: PhantomData,
         }
     }
 
     /// Applies a step to every case. One that is not the program's own has no name to be remembered by.
     fn apply(
         &self,
-        state: &mut Disjunction<N>,
+        state: &mut Disjunction<S>,
         step: Option<Step>,
-        take: impl Fn(Steps<'_>, Case<N>) -> Result<Vec<Case<N>>, Halt>,
+        take: impl Fn(Steps<'_>, Case<S>) -> Result<Vec<Case<S>>, Halt>,
     ) {
         state.replace(|Cases { model, list, .. }| {
             let steps = Steps { model, abstraction: self.abstraction };
-            let saturate = |case: Case<N>| Ok(vec![case.refined(model, |_| Ok(()))?.0]);
+            let saturate = |case: Case<S>| Ok(vec![case.refined(model, |_| Ok(()))?.0]);
             let mut results = Vec::with_capacity(list.len());
             for case in list.iter() {
-                let saturated = match case.case.integers.is_widened() {
+                let saturated = match case.case.side.is_widened() {
                     true => case.after(Some(&Step::Saturate), saturate)?.pop(),
                     false => Some(case.clone()),
                 };
@@ -68,14 +72,14 @@ impl<N: Integers> Analyser<N> {
         });
     }
 
-    fn decide(&self, state: &mut Disjunction<N>, condition: &Condition, at: NodeId, holds: bool) {
+    fn decide(&self, state: &mut Disjunction<S>, condition: &Condition, at: NodeId, holds: bool) {
         let position =
             self.program[at].obligations.iter().position(|own| own.condition == *condition);
         let step = position.map(|position| Step::Decide(at, position, holds));
         self.apply(state, step, |steps, case| steps.decide(case, condition, holds));
     }
 
-    fn cross(&self, state: &Disjunction<N>, call: &Call, entering: bool) -> Disjunction<N> {
+    fn cross(&self, state: &Disjunction<S>, call: &Call, entering: bool) -> Disjunction<S> {
         let Some(site) = self.model.as_ref().and_then(|model| model.site(call)) else {
             return Disjunction::Anything;
         };
@@ -89,8 +93,8 @@ impl<N: Integers> Analyser<N> {
     }
 }
 
-impl<N: Integers> ProgramDomain for Analyser<N> {
-    type State = Disjunction<N>;
+impl<S: Side> ProgramDomain for Analyser<S> {
+    type State = Disjunction<S>;
 
     fn initial(&self) -> Self::State {
         let Some(model) = self.model.clone() else { return Disjunction::Anything };
@@ -159,10 +163,10 @@ impl<N: Integers> ProgramDomain for Analyser<N> {
         }
         let room =
             if self.program[at].incoming.len() > 1 { CASES_AT_A_JOIN } else { CASES_KEPT_APART };
-        let mut heaps = list.iter().map(|known| &known.case.heap);
+        let mut structures = list.iter().map(|known| &known.case.facts);
         if decisive.is_some()
             || list.len() > room
-            || heaps.any(|heap| (heap.nodes() - heap.fixed()).len() > NODES_KEPT_APART)
+            || structures.any(|facts| (facts.nodes() - facts.fixed()).len() > NODES_KEPT_APART)
         {
             state.normalise();
         }

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::logic::{Names, Nodes};
 use super::model::Model;
 use super::naming::Naming;
-use super::{Case, Halt, Integers};
+use super::{Case, Halt, Side};
 use crate::lang::{EdgeId, NodeId, VarId};
 
 /// Something that is done to a case.
@@ -26,18 +26,18 @@ pub(super) enum Step {
     Blur(u64),
 }
 
-pub(super) type Shared<N> = Rc<Known<N>>;
+pub(super) type Shared<S> = Rc<Known<S>>;
 
 /// `None` stands for the case itself, which it cannot own.
-type Successors<N> = Result<Vec<Option<Shared<N>>>, Halt>;
+type Successors<S> = Result<Vec<Option<Shared<S>>>, Halt>;
 
-pub(super) struct Known<N> {
-    pub case: Case<N>,
-    successors: RefCell<Vec<(Step, Successors<N>)>>,
+pub(super) struct Known<S> {
+    pub case: Case<S>,
+    successors: RefCell<Vec<(Step, Successors<S>)>>,
     names: RefCell<Option<(u64, Rc<Names>)>>,
 }
 
-impl<N> Drop for Known<N> {
+impl<S> Drop for Known<S> {
     /// The chain of successors is as long as the program.
     fn drop(&mut self) {
         let successors = self.successors.take();
@@ -47,18 +47,18 @@ impl<N> Drop for Known<N> {
     }
 }
 
-impl<N: Integers> Known<N> {
-    pub fn new(case: Case<N>) -> Shared<N> {
+impl<S: Side> Known<S> {
+    pub fn new(case: Case<S>) -> Shared<S> {
         Rc::new(Known { case, successors: RefCell::default(), names: RefCell::default() })
     }
 
     /// The cases that `take` makes of this one. It is called once for each `step`.
     pub fn after(
-        self: &Shared<N>,
+        self: &Shared<S>,
         step: Option<&Step>,
-        take: impl FnOnce(Case<N>) -> Result<Vec<Case<N>>, Halt>,
-    ) -> Result<Vec<Shared<N>>, Halt> {
-        let owned = |successors: &Successors<N>| {
+        take: impl FnOnce(Case<S>) -> Result<Vec<Case<S>>, Halt>,
+    ) -> Result<Vec<Shared<S>>, Halt> {
+        let owned = |successors: &Successors<S>| {
             let cases = successors.as_ref().map_err(|halt| *halt)?.iter();
             Ok(cases.map(|case| case.as_ref().unwrap_or(self).clone()).collect())
         };
@@ -67,7 +67,7 @@ impl<N: Integers> Known<N> {
         {
             return owned(known);
         }
-        let share = |case: Case<N>| (case != self.case).then(|| Known::new(case));
+        let share = |case: Case<S>| (case != self.case).then(|| Known::new(case));
         let successors = match take(self.case.clone()) {
             Err(Halt::Infeasible) => Ok(Vec::new()),
             outcome => outcome.map(|cases| cases.into_iter().map(share).collect()),
@@ -81,54 +81,55 @@ impl<N: Integers> Known<N> {
         let mut cached = self.names.borrow_mut();
         cached.take_if(|(digest, _)| *digest != naming.digest());
         let compute =
-            || (naming.digest(), Rc::new(Names::new(&self.case.heap, naming.abstraction())));
+            || (naming.digest(), Rc::new(Names::new(&self.case.facts, naming.abstraction())));
         cached.get_or_insert_with(compute).1.clone()
     }
 
     /// Its canonical abstraction, unless that shows it to be infeasible.
     pub fn blurred(
-        self: &Shared<N>,
+        self: &Shared<S>,
         model: &Model,
         naming: &Naming,
-    ) -> Result<Option<Shared<N>>, Halt> {
-        let blur = |mut case: Case<N>| {
-            N::repartition(&mut case, model, naming.abstraction())?;
-            Ok(vec![case.regrouped(&Names::new(&case.heap, naming.abstraction()).blur())])
+    ) -> Result<Option<Shared<S>>, Halt> {
+        let blur = |mut case: Case<S>| {
+            case.repartition(model, naming.abstraction())?;
+            Ok(vec![case.regrouped(&Names::new(&case.facts, naming.abstraction()).blur())])
         };
         Ok(self.after(Some(&Step::Blur(naming.digest())), blur)?.pop())
     }
 
     /// Whether it embeds in `other`, with each node going to the node of the same name.
-    pub fn embeds_by_name(&self, other: &Known<N>, naming: &Naming) -> bool {
+    pub fn embeds_by_name(&self, other: &Known<S>, naming: &Naming) -> bool {
+        self.embedded_by_name(other, naming).is_some()
+    }
+
+    /// If it does, itself with its nodes numbered as those of `other`.
+    pub fn embedded_by_name(&self, other: &Known<S>, naming: &Naming) -> Option<Case<S>> {
         let (own, theirs) = (self.names(naming), other.names(naming));
         if own.missing_from(&theirs) != Nodes::NONE
-            || theirs.missing_from(&own).meets(other.case.heap.present())
+            || theirs.missing_from(&own).meets(other.case.facts.present())
         {
-            return false;
+            return None;
         }
-        own.onto(&theirs, &other.case.heap).is_ok_and(|map| {
-            let heap = self.case.heap.regrouped(&map);
-            heap.is_below(&other.case.heap)
-                && self
-                    .case
-                    .integers
-                    .regrouped(&self.case.heap, &map)
-                    .is_below(&heap, &other.case.integers)
-        })
+        let map = own.onto(&theirs, &other.case.facts).ok()?;
+        let facts =
+            Some(self.case.facts.regrouped(&map)).filter(|own| own.is_below(&other.case.facts))?;
+        let side = self.case.side.regrouped(&self.case.facts, &map);
+        side.is_below(&facts, &other.case.side).then_some(Case { facts, side })
     }
 
     /// Whether it embeds in `other` in any way.
-    pub fn embeds(&self, other: &Known<N>) -> bool {
+    pub fn embeds(&self, other: &Known<S>) -> bool {
         let (own, other) = (&self.case, &other.case);
-        own.heap.embeds_in(&other.heap, |map| {
+        own.facts.embeds_in(&other.facts, |map| {
             let own = own.regrouped(map);
-            own.integers.is_below(&own.heap, &other.integers)
+            own.side.is_below(&own.facts, &other.side)
         })
     }
 
     /// Whether it embeds in `other`, with each node going to the node of the same number.
-    pub fn embeds_by_number(&self, other: &Known<N>) -> bool {
+    pub fn embeds_by_number(&self, other: &Known<S>) -> bool {
         let (own, other) = (&self.case, &other.case);
-        own.heap.is_below(&other.heap) && own.integers.is_below(&own.heap, &other.integers)
+        own.facts.is_below(&other.facts) && own.side.is_below(&own.facts, &other.side)
     }
 }

@@ -2,20 +2,20 @@
 //! lost, so that nothing that is reached points there, and lets sharpening refute that.
 
 use super::logic::{Full, Node, Nodes, Predicate, Structure};
-use super::model::Model;
-use super::{Case, Integers};
+use super::model::{Model, Place};
 use crate::lang::VarId;
 
 /// Whether a live object may be reachable neither from a global nor from `result`.
-pub(super) fn may_leak<N: Integers>(model: &Model, case: &Case<N>, result: Option<VarId>) -> bool {
+pub(super) fn may_leak(model: &Model, facts: &Structure, result: Option<VarId>) -> bool {
     let roots = model.program.globals().iter().chain(&result);
-    let roots: Vec<_> = roots.filter_map(|&root| model.layout.function(root)).collect();
-    let mut suspects = case.live(model);
+    let roots = roots.filter_map(|&root| model.layout.place(root)).flat_map(Place::views);
+    let roots: Vec<_> = roots.filter_map(|view| view.value).collect();
+    let mut suspects = model.layout.live_nodes(facts);
     loop {
         let before = suspects;
-        suspects -= surely_pointed_to(model, &case.heap, &roots, suspects);
+        suspects -= surely_pointed_to(model, facts, &roots, suspects);
         if suspects == before {
-            let refuted = refuted(model, &case.heap, &roots, suspects);
+            let refuted = refuted(model, facts, &roots, suspects);
             suspects -= refuted.unwrap_or(Nodes::NONE);
         }
         if suspects.is_empty() || suspects == before {
@@ -26,15 +26,15 @@ pub(super) fn may_leak<N: Integers>(model: &Model, case: &Case<N>, result: Optio
 
 fn surely_pointed_to(
     model: &Model,
-    heap: &Structure,
+    facts: &Structure,
     roots: &[Predicate],
     suspects: Nodes,
 ) -> Nodes {
     let mut targets = Nodes::NONE;
     for &root in roots {
-        for keys in heap.keys(&model.vocabulary()[root].sorts) {
-            let is_reached = keys.iter().all(|&key| (heap.present() - suspects).contains(key));
-            targets |= heap.row(root, &keys).certain().when(is_reached);
+        for keys in facts.keys(&model.vocabulary()[root].sorts) {
+            let is_reached = keys.iter().all(|&key| (facts.present() - suspects).contains(key));
+            targets |= facts.row(root, &keys).certain().when(is_reached);
         }
     }
     targets
@@ -43,11 +43,11 @@ fn surely_pointed_to(
 /// The suspects that can have no lost part.
 fn refuted(
     model: &Model,
-    heap: &Structure,
+    facts: &Structure,
     roots: &[Predicate],
     suspects: Nodes,
 ) -> Result<Nodes, Full> {
-    let mut supposed = heap.clone();
+    let mut supposed = facts.clone();
     let parts = suspects.into_iter().map(|node| Ok((node, supposed.split(node)?)));
     let parts: Vec<(Node, Node)> = parts.collect::<Result<_, _>>()?;
     let lost: Nodes = parts.iter().map(|&(_, lost)| lost).collect();

@@ -5,27 +5,34 @@
 //! fields. It proves memory safety of lists, trees and their mixtures, at a cost that grows with the
 //! number of ways in which variables can alias. It knows nothing of integers:
 //! [`combined`](crate::combined) adds them.
+//!
+//! The disjunction and the meaning of statements are generic over the *side* that does the reasoning.
+//! Here that is the heap side alone.
 
 mod calls;
 mod case;
 mod disjunction;
 mod domain;
-mod integers;
+mod heap;
 mod invariant;
 mod known;
 mod leaks;
 pub mod logic;
 pub(crate) mod model;
 mod naming;
+mod side;
 mod steps;
 #[cfg(test)]
 pub(crate) mod tests;
+mod update;
 
 use std::rc::Rc;
 
-pub(crate) use case::{Case, Halt, feasible};
+use case::Case;
+pub(crate) use case::Halt;
 pub(crate) use domain::Analyser;
-pub(crate) use integers::{Bound, Integers};
+pub(crate) use heap::Heap;
+pub(crate) use side::{OnSplit, Side, Whereabouts};
 
 use crate::domain::ProgramDomain;
 use crate::lang::Program;
@@ -41,10 +48,10 @@ pub enum Abstraction {
 
 /// The shape domain for a program.
 pub fn domain(program: Rc<Program>, abstraction: Abstraction) -> impl ProgramDomain {
-    Analyser::<integers::Ignored>::new(program, abstraction)
+    Analyser::<Heap>::new(program, abstraction)
 }
 
 /// The predicates with which [`domain`] analyses a program; `None` if it has too many types.
 pub fn vocabulary(program: Rc<Program>) -> Option<logic::Vocabulary> {
-    model::Model::new(program, None).map(|model| model.vocabulary().clone())
+    domain::model_for::<Heap>(program).map(|model| model.vocabulary().clone())
 }

@@ -90,7 +90,7 @@ impl Naming {
     }
 
     /// A hash of what two structures must agree on to be merged, besides their nodes.
-    pub fn signature(&self, model: &Model, heap: &Structure, every_variable: bool) -> u64 {
+    pub fn signature(&self, model: &Model, facts: &Structure, every_variable: bool) -> u64 {
         let variables = match self.coarseness {
             Coarseness::Full if every_variable => &model.variables[..],
             Coarseness::Full => &self.decisive[..],
@@ -103,8 +103,8 @@ impl Naming {
             model.layout.sites.iter().filter(|site| !site.pushes).filter_map(|site| site.mark);
         let top = model.layout.stack.iter().map(|stack| stack.top);
         enabled.copied().chain(calls).chain(top).fold(0, |hash, predicate| {
-            let row = heap.row(predicate, &[]);
-            FxBuildHasher.hash_one((hash, row.holds & heap.fixed(), row.fails & heap.fixed()))
+            let row = facts.row(predicate, &[]);
+            FxBuildHasher.hash_one((hash, row.holds & facts.fixed(), row.fails & facts.fixed()))
         })
     }
 }

@@ -1,9 +1,10 @@
 //! What expressions, conditions and statements do to one case.
 
-use super::case::{Value, feasible};
+use super::case::feasible;
 use super::logic::{Node, Nodes, Predicate, Sort, Truth};
-use super::model::{Model, Number, Place, Universe};
-use super::{Abstraction, Case, Halt, Integers, leaks};
+use super::model::{Model, Number, Place, Universe, line};
+use super::update::Value;
+use super::{Abstraction, Case, Halt, Side};
 use crate::lang::hints::{Directive, Subject};
 use crate::lang::{Action, Arithmetic, Comparison, Condition, Expr, Relation, Type, TypeId, VarId};
 
@@ -11,7 +12,7 @@ use crate::lang::{Action, Arithmetic, Comparison, Condition, Expr, Relation, Typ
 const MOST_CASES: usize = 256;
 
 /// Cases, each with something found in it. Infeasible ones are left out, so the error is a limit.
-pub(super) type Cases<N, T> = Result<Vec<(Case<N>, T)>, Halt>;
+pub(super) type Cases<S, T> = Result<Vec<(Case<S>, T)>, Halt>;
 
 /// Applies `step` to each case, and gathers the results.
 pub(super) fn each<T, U>(
@@ -60,7 +61,7 @@ impl<'m> Steps<'m> {
     }
 
     /// Focuses on an expression that is known to be defined.
-    fn value<N: Integers>(self, case: Case<N>, expr: &Expr) -> Cases<N, Value> {
+    fn value<S: Side>(self, case: Case<S>, expr: &Expr) -> Cases<S, Value> {
         let number = |number| Value::Plain(number, Truth::True);
         let (operation, operands) = match expr {
             Expr::Constant(value) => {
@@ -75,7 +76,7 @@ impl<'m> Steps<'m> {
             Expr::Apply(..) => return Ok(vec![(case, Value::ARBITRARY)]),
             Expr::Variable(variable) | Expr::Read(variable, _) => {
                 let is_reference = self.model.program[*variable].ty.is_reference();
-                return match self.model.layout.place(*variable) {
+                return match self.model.layout.view(*variable, expr.children()) {
                     Some(place) if is_reference || place.quantity.is_some() => {
                         let defined = !Nodes::from(Node::UNDEFINED);
                         each(self.keys(case, place, expr.children())?, |(case, keys)| {
@@ -89,7 +90,7 @@ impl<'m> Steps<'m> {
             Expr::Negate(_) => (Arithmetic::Subtract, expr.children()),
             Expr::Arithmetic(operation, _) => (*operation, expr.children()),
         };
-        let combine = |(case, values): (Case<N>, Vec<Value>)| {
+        let combine = |(case, values): (Case<S>, Vec<Value>)| {
             let mut numbers = values.into_iter().rev().filter_map(|value| match value {
                 Value::Plain(number, _) => Some(number),
                 Value::Reference(_) => None,
@@ -101,24 +102,24 @@ impl<'m> Steps<'m> {
         Ok(crate::stack::grown(|| self.values(case, operands))?.into_iter().map(combine).collect())
     }
 
-    pub fn values<'e, N: Integers>(
+    pub fn values<'e, S: Side>(
         self,
-        case: Case<N>,
+        case: Case<S>,
         exprs: impl IntoIterator<Item = &'e Expr>,
-    ) -> Cases<N, Vec<Value>> {
+    ) -> Cases<S, Vec<Value>> {
         exprs.into_iter().try_fold(vec![(case, Vec::new())], |cases, expr| {
             each(cases, |(case, earlier)| Ok(appended(self.value(case, expr)?, &earlier)))
         })
     }
 
     /// What a place holds. A reference is sought `among` these nodes.
-    pub fn load<N: Integers>(
+    pub fn load<S: Side>(
         self,
-        case: Case<N>,
+        case: Case<S>,
         place: &Place,
         keys: &[Node],
         among: Nodes,
-    ) -> Cases<N, Value> {
+    ) -> Cases<S, Value> {
         if let Some(function) = place.value {
             let cases = case.focus(self.setting(), function, keys, among)?;
             return Ok(cases
@@ -131,19 +132,19 @@ impl<'m> Steps<'m> {
             .quantity
             .map_or(Number::Unknown, |quantity| Number::Dimension(quantity.at(class)));
         let tracked = place.defined.filter(|_| among.contains(Node::UNDEFINED));
-        let defined = tracked.map_or(Truth::True, |defined| case.heap.get(defined, keys));
+        let defined = tracked.map_or(Truth::True, |defined| case.facts.get(defined, keys));
         Ok(vec![(case, Value::Plain(number, defined))])
     }
 
     /// Translates the keys of a map to nodes.
-    fn keys<N: Integers>(self, case: Case<N>, place: &Place, keys: &[Expr]) -> Cases<N, Vec<Node>> {
+    fn keys<S: Side>(self, case: Case<S>, place: &Place, keys: &[Expr]) -> Cases<S, Vec<Node>> {
         keys.iter().zip(&place.keys).try_fold(vec![(case, Vec::new())], |cases, (key, &sort)| {
             each(cases, |(case, earlier)| {
                 let nodes = each(
                     crate::stack::grown(|| self.value(case, key))?,
                     |(case, value)| match value {
                         Value::Reference(node) => Ok(vec![(case, node)]),
-                        Value::Plain(number, _) => N::locate(case, self.model, sort, &number),
+                        Value::Plain(number, _) => case.locate(self.model, sort, &number),
                     },
                 )?;
                 Ok(appended(nodes, &earlier))
@@ -151,11 +152,11 @@ impl<'m> Steps<'m> {
         })
     }
 
-    fn compare<N: Integers>(
+    fn compare<S: Side>(
         self,
-        case: Case<N>,
+        case: Case<S>,
         comparison: &Comparison,
-    ) -> Result<Vec<Case<N>>, Halt> {
+    ) -> Result<Vec<Case<S>>, Halt> {
         let relation = comparison.relation;
         let cases = self.values(case, comparison.operands())?;
         feasible(cases.into_iter().map(|(case, values)| {
@@ -167,9 +168,9 @@ impl<'m> Steps<'m> {
                     Value::Plain(Number::Constant(left), _),
                     Value::Plain(Number::Constant(right), _),
                 ] => relation.holds(left.cmp(right)),
-                [Value::Plain(left, _), Value::Plain(right, _)] if N::DERIVE.is_some() => {
-                    let assume = |case: &mut Case<N>| {
-                        case.integers.assume(&case.heap, left, relation, right);
+                [Value::Plain(left, _), Value::Plain(right, _)] if S::TRACKS_INTEGERS => {
+                    let assume = |case: &mut Case<S>| {
+                        case.side.assume(&case.facts, left, relation, right);
                         Ok(())
                     };
                     return Ok(case.refined(self.model, assume)?.0);
@@ -181,12 +182,12 @@ impl<'m> Steps<'m> {
     }
 
     /// The cases in which a condition has this outcome.
-    pub fn decide<N: Integers>(
+    pub fn decide<S: Side>(
         self,
-        case: Case<N>,
+        case: Case<S>,
         condition: &Condition,
         holds: bool,
-    ) -> Result<Vec<Case<N>>, Halt> {
+    ) -> Result<Vec<Case<S>>, Halt> {
         match condition {
             Condition::Holds(comparison) if holds => self.compare(case, comparison),
             Condition::Holds(comparison) => self.compare(case, &comparison.negated()),
@@ -201,7 +202,9 @@ impl<'m> Steps<'m> {
                 )
             }
             Condition::Defined(read @ (Expr::Variable(variable) | Expr::Read(variable, _))) => {
-                let Some(place) = self.model.layout.place(*variable) else { return Ok(vec![case]) };
+                let Some(place) = self.model.layout.view(*variable, read.children()) else {
+                    return Ok(vec![case]);
+                };
                 feasible(self.keys(case, place, read.children())?.into_iter().map(
                     |(case, keys)| match (place.value, place.defined) {
                         (Some(function), _) => case.assuming(
@@ -215,18 +218,16 @@ impl<'m> Steps<'m> {
                     },
                 ))
             }
-            Condition::NoLeak(result) if !holds && !leaks::may_leak(self.model, &case, *result) => {
+            Condition::NoLeak(result)
+                if !holds && !case.side.may_leak(self.model, &case.facts, *result) =>
+            {
                 Ok(Vec::new())
             }
             Condition::Defined(_) | Condition::NoLeak(_) => Ok(vec![case]),
         }
     }
 
-    pub fn execute<N: Integers>(
-        self,
-        case: Case<N>,
-        action: &Action,
-    ) -> Result<Vec<Case<N>>, Halt> {
+    pub fn execute<S: Side>(self, case: Case<S>, action: &Action) -> Result<Vec<Case<S>>, Halt> {
         let model = self.model;
         match action {
             Action::Skip | Action::Call(_) => Ok(vec![case]),
@@ -236,11 +237,15 @@ impl<'m> Steps<'m> {
             }
             Action::Havoc(target) => self.assign(case, *target, &Value::ARBITRARY),
             Action::Store(map, keys, value) => {
-                let Some(place) = model.layout.place(*map) else { return Ok(vec![case]) };
+                let Some((place, view)) =
+                    model.layout.place(*map).zip(model.layout.view(*map, keys))
+                else {
+                    return Ok(vec![case]);
+                };
                 each(self.value(case, value)?, |(case, value)| {
-                    each(self.keys(case, place, keys)?, |(case, keys)| {
+                    each(self.keys(case, view, keys)?, |(case, keys)| {
                         let store =
-                            |case: Case<N>| case.update(model, |u| u.store(place, &keys, &value));
+                            |case: Case<S>| case.update(model, |u| u.store(place, &keys, &value));
                         feasible(
                             self.expose_subtree(case, place.value, &keys)?.into_iter().map(store),
                         )
@@ -268,7 +273,7 @@ impl<'m> Steps<'m> {
                         each(cases, |case| self.expose_subtree(case, Some(field), &[object.node()]))
                     })?;
                     let delete =
-                        |case: Case<N>| case.update(model, |u| u.delete(sort, object.node()));
+                        |case: Case<S>| case.update(model, |u| u.delete(sort, object.node()));
                     feasible(cases.into_iter().map(delete))
                 })
             }
@@ -276,46 +281,42 @@ impl<'m> Steps<'m> {
         }
     }
 
-    fn assign<N: Integers>(
+    fn assign<S: Side>(
         self,
-        case: Case<N>,
+        case: Case<S>,
         target: VarId,
         value: &Value,
-    ) -> Result<Vec<Case<N>>, Halt> {
+    ) -> Result<Vec<Case<S>>, Halt> {
         let store =
-            |case: Case<N>| case.update(self.model, |u| u.store(self.plain(target), &[], value));
+            |case: Case<S>| case.update(self.model, |u| u.store(self.plain(target), &[], value));
         feasible(self.separate_subtree(case, value.node())?.into_iter().map(store))
     }
 
     /// The nodes below `root` in a tree are split from the rest, so that a cut can be followed exactly.
-    fn separate_subtree<N: Integers>(
-        self,
-        case: Case<N>,
-        root: Node,
-    ) -> Result<Vec<Case<N>>, Halt> {
+    fn separate_subtree<S: Side>(self, case: Case<S>, root: Node) -> Result<Vec<Case<S>>, Halt> {
         self.model.layout.trees.iter().try_fold(vec![case], |cases, tree| {
             each(cases, |case| case.divide(self.setting(), tree.paths, &[root]))
         })
     }
 
     /// Does the same for each reference among `values`.
-    pub fn separate_subtrees<N: Integers>(
+    pub fn separate_subtrees<S: Side>(
         self,
-        case: Case<N>,
+        case: Case<S>,
         values: &[Value],
-    ) -> Result<Vec<Case<N>>, Halt> {
+    ) -> Result<Vec<Case<S>>, Halt> {
         values.iter().try_fold(vec![case], |cases, value| {
             each(cases, |case| self.separate_subtree(case, value.node()))
         })
     }
 
     /// Does the same for the subtree that hangs from a field, if that is a field of a tree.
-    fn expose_subtree<N: Integers>(
+    fn expose_subtree<S: Side>(
         self,
-        case: Case<N>,
+        case: Case<S>,
         field: Option<Predicate>,
         parent: &[Node],
-    ) -> Result<Vec<Case<N>>, Halt> {
+    ) -> Result<Vec<Case<S>>, Halt> {
         let is_branch = |field: &Predicate| {
             self.model.layout.trees.iter().any(|tree| tree.fields.contains(field))
         };
@@ -324,11 +325,11 @@ impl<'m> Steps<'m> {
         each(children, |(case, child)| self.separate_subtree(case, child))
     }
 
-    fn follow_hint<N: Integers>(
+    fn follow_hint<S: Side>(
         self,
-        mut case: Case<N>,
+        case: Case<S>,
         directive: &Directive,
-    ) -> Result<Vec<Case<N>>, Halt> {
+    ) -> Result<Vec<Case<S>>, Halt> {
         match directive {
             Directive::Enable(Subject::Variable(variable)) => {
                 let cases = self.load(case, self.plain(*variable), &[], !Nodes::NONE)?;
@@ -341,15 +342,29 @@ impl<'m> Steps<'m> {
                 _ => Ok(vec![case]),
             },
             Directive::Disable(_) => Ok(vec![case]),
-            // Any other place is split off when it is used, or when a dividing line moves there.
-            Directive::Split(..) => {
-                N::repartition(&mut case, self.model, &self.model.layout.abstraction)?;
-                Ok(vec![case])
+            Directive::Split(partitioning, at) => {
+                let sorts = &self.model.layout.partitioned[partitioning];
+                if sorts.is_empty() || !self.is_defined_line(&case, at) {
+                    return Ok(vec![case]);
+                }
+                feasible(self.value(case, at)?.into_iter().map(|(case, at)| {
+                    let Value::Plain(at, _) = at else { unreachable!("programs are well typed") };
+                    sorts.iter().try_fold(case, |case, &sort| case.split_at(self.model, sort, &at))
+                }))
             }
         }
     }
 
-    pub fn forget<N: Integers>(self, case: Case<N>, dead: &[VarId]) -> Result<Vec<Case<N>>, Halt> {
+    /// Whether an expression is a constant, or adds one to a variable that is surely defined.
+    fn is_defined_line<S: Side>(self, case: &Case<S>, expr: &Expr) -> bool {
+        let is_defined = |variable| {
+            let defined = self.model.layout.place(variable).and_then(|place| place.defined);
+            defined.is_some_and(|defined| case.facts.get(defined, &[]) == Truth::True)
+        };
+        line(expr).is_some_and(|(variable, _)| variable.is_none_or(is_defined))
+    }
+
+    pub fn forget<S: Side>(self, case: Case<S>, dead: &[VarId]) -> Result<Vec<Case<S>>, Halt> {
         let layout = &self.model.layout;
         let places = dead
             .iter()

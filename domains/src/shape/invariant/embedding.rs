@@ -2,9 +2,8 @@
 
 use super::memory::Memory;
 use crate::lang::Int;
-use crate::shape::Bound;
 use crate::shape::logic::{Meaning, Node, Nodes, Predicate, Sort, Structure};
-use crate::shape::model::{Dimension, Quantity};
+use crate::shape::model::{Bound, Dimension, Quantity};
 
 /// How many placements the search may take back.
 const BACKTRACKS: usize = 300;
@@ -42,6 +41,8 @@ struct Search<'a> {
     memory: &'a Memory<'a>,
     heap: &'a Structure,
     bounds: &'a [Bound],
+    /// The nodes to which some individual must go.
+    inhabited: Nodes,
     backtracks: usize,
 }
 
@@ -58,7 +59,8 @@ pub(super) fn search(
             options[sort.index()][0] = null.into();
         }
     }
-    let mut search = Search { memory, heap, bounds, backtracks: 0 };
+    let mut search = Search { memory, heap, bounds, inhabited: Nodes::NONE, backtracks: 0 };
+    search.inhabited = heap.present().filter(|node| search.is_fully_sampled(node));
     for (predicate, declaration) in vocabulary.predicates() {
         let is_function = declaration.meaning == Meaning::Function;
         match declaration.sorts[..] {
@@ -213,17 +215,27 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Only some integers are individuals here, so a class of them may well seem empty.
+    /// Whether all that could be a member of a node is an individual here. Only some integers are,
+    /// so a class of them may rightly seem empty, unless its bounds leave room for no others.
+    fn is_fully_sampled(&self, node: Node) -> bool {
+        let Some(sort) = self.sort_of(node) else { return false };
+        let own = Quantity::VALUE.at(node);
+        let scalar = |other: Dimension| {
+            self.memory.measure(other.quantity, None).filter(|_| other.class == Node::UNDEFINED)
+        };
+        let above = self.bounds.iter().filter(|bound| bound.left == own);
+        let below = self.bounds.iter().filter(|bound| bound.right == own);
+        let most = || above.filter_map(|bound| Some(scalar(bound.right)? + bound.most)).min();
+        let least = || below.filter_map(|bound| Some(scalar(bound.left)? - bound.most)).max();
+        sort.null().is_some()
+            || least()
+                .zip(most())
+                .is_some_and(|(least, most)| self.memory.has_all_between(sort, &least, &most))
+    }
+
     fn require_presence(&self, options: &Options) -> Result<(), Failure> {
-        for sort in self.memory.model.vocabulary().sorts().filter(|sort| sort.null().is_some()) {
-            let needed = self.heap.members(sort) & self.heap.present();
-            let unfilled =
-                options[sort.index()].iter().fold(needed, |needed, &nodes| needed - nodes);
-            if let Some(node) = unfilled.into_iter().next() {
-                return Err(Failure::Empty(node));
-            }
-        }
-        Ok(())
+        let unfilled = options.iter().flatten().fold(self.inhabited, |left, &nodes| left - nodes);
+        unfilled.into_iter().next().map_or(Ok(()), |node| Err(Failure::Empty(node)))
     }
 
     /// Checks what [`Search::fix`] does not, once every individual has its node.

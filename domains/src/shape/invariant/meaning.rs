@@ -54,10 +54,8 @@ impl Memory<'_> {
                 rows
             }
             Meaning::Foreign => {
-                let atom = self.model.layout.atoms.iter().find(|atom| atom.predicate == predicate);
-                tabulate(&mut |arguments| {
-                    atom.is_some_and(|atom| self.compares(atom, sorts, arguments))
-                })
+                let atom = self.model.layout.atom(predicate);
+                tabulate(&mut |arguments| self.compares(atom, sorts, arguments))
             }
             Meaning::Function | Meaning::Relation => {
                 let mut rows = vec![0; self.tuples(key_sorts).count()];
@@ -79,12 +77,9 @@ impl Memory<'_> {
     }
 
     fn core_tuples(&self, predicate: Predicate, sorts: &[Sort]) -> Vec<Vec<Individual>> {
-        let cores = &self.model.layout.cores;
-        let position =
-            cores.binary_search_by_key(&predicate, |(core, _)| *core).expect("a core predicate");
         let entries = |storage| self.contents.get(&storage).into_iter().flatten();
         let depths = |site| self.calls.iter().enumerate().filter(move |&(_, &other)| other == site);
-        match cores[position].1 {
+        match self.model.layout.core(predicate) {
             Core::Value(storage) => entries(storage)
                 .map(|(keys, value)| [&keys[..], std::slice::from_ref(value)].concat())
                 .collect(),

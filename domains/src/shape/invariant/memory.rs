@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::lang::concrete::{Entries, Frame, ObjectId, State, Value};
 use crate::lang::{Int, Type, VarId};
 use crate::shape::logic::{Predicate, Sort};
-use crate::shape::model::{Measure, Model, Quantity, Storage, Universe};
+use crate::shape::model::{Measure, Model, Place, Quantity, Storage, Universe};
 
 /// A set of the individuals of one sort, by their positions. A sort with more is not examined.
 pub(super) type Set = u128;
@@ -113,9 +113,14 @@ impl<'a> Memory<'a> {
         self.contents.insert(Storage::Variable(variable), all.collect());
     }
 
+    fn views(&self) -> impl Iterator<Item = (&'a Storage, &'a Place)> {
+        let places = self.model.layout.places.iter();
+        places.flat_map(|(storage, place)| place.views().map(move |view| (storage, view)))
+    }
+
     fn universe(&self, sort: Sort) -> Vec<Individual> {
         let mut all = BTreeSet::new();
-        for (storage, place) in &self.model.layout.places {
+        for (storage, place) in self.views() {
             for (keys, value) in self.contents.get(storage).into_iter().flatten() {
                 all.extend(
                     keys.iter()
@@ -154,8 +159,7 @@ impl<'a> Memory<'a> {
 
     /// Whether every array has the same entry at a key as on both sides of it.
     fn is_like_its_neighbours(&self, sort: Sort, key: &Int) -> bool {
-        let mut arrays =
-            self.model.layout.places.iter().filter(|(_, place)| place.keys.contains(&sort));
+        let mut arrays = self.views().filter(|(_, place)| place.keys.contains(&sort));
         arrays.all(|(storage, place)| {
             let entry = |offset: i32| {
                 self.contents.get(storage)?.get(&[Individual::Value(Value::Int(key + offset))][..])
@@ -194,6 +198,13 @@ impl<'a> Memory<'a> {
             (all.len() <= Set::BITS as usize).then_some(())?;
         }
         Some(())
+    }
+
+    /// Whether every integer from `least` to `most` is an individual of a sort.
+    pub fn has_all_between(&self, sort: Sort, least: &Int, most: &Int) -> bool {
+        let integers = self.individuals[sort.index()].iter().filter_map(Individual::integer);
+        Int::from(integers.filter(|integer| (least..=most).contains(integer)).count())
+            > most - least
     }
 
     pub fn size(&self, sort: Sort) -> usize {

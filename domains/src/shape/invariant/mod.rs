@@ -10,10 +10,10 @@ mod show;
 
 use std::rc::Rc;
 
+use super::Side;
 use super::disjunction::Disjunction;
 use super::logic::Structure;
-use super::model::Model;
-use super::{Bound, Integers};
+use super::model::{Bound, Model};
 use crate::domain::{Invariant, Membership};
 use crate::lang::concrete::State;
 use memory::Memory;
@@ -26,13 +26,13 @@ struct Heaps {
 /// `true` or `false`.
 struct Constant(bool);
 
-impl<N: Integers> Disjunction<N> {
+impl<S: Side> Disjunction<S> {
     pub(super) fn invariant(&self) -> Box<dyn Invariant> {
         let Disjunction::Cases(cases) = self else {
             return Box::new(Constant(matches!(self, Disjunction::Anything)));
         };
         let plain =
-            cases.list.iter().map(|known| (known.case.heap.clone(), known.case.integers.bounds()));
+            cases.list.iter().map(|known| (known.case.facts.clone(), known.case.side.bounds()));
         Box::new(Heaps { model: cases.model.clone(), cases: plain.collect() })
     }
 }
@@ -41,8 +41,8 @@ impl Invariant for Heaps {
     fn admits(&self, state: &State<'_>) -> Membership {
         let Some(memory) = Memory::of(&self.model, state) else { return Membership::GaveUp };
         let (mut reasons, mut gave_up) = (Vec::new(), false);
-        for (heap, bounds) in &self.cases {
-            match embedding::search(&memory, heap, bounds) {
+        for (facts, bounds) in &self.cases {
+            match embedding::search(&memory, facts, bounds) {
                 Ok(()) => return Membership::Inside,
                 Err(embedding::Failure::GaveUp) => gave_up = true,
                 Err(failure) => reasons.push(failure),

@@ -3,9 +3,8 @@
 use std::fmt::{self, Display};
 
 use super::Heaps;
-use crate::shape::Bound;
 use crate::shape::logic::{Meaning, Node, Nodes, Predicate, Structure, Truth};
-use crate::shape::model::{Dimension, Model, Quantity};
+use crate::shape::model::{Bound, Dimension, Model, Quantity};
 use crate::text::{displayed, separated};
 
 fn dimension(model: &Model, Dimension { quantity, class }: Dimension) -> String {

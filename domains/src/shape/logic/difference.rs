@@ -145,25 +145,25 @@ impl<'a> From<&'a Transition> for View<'a> {
 }
 
 impl Logic {
-    /// Brings every defined predicate up to date with what was written. At each foreign predicate's
-    /// turn in the vocabulary's order, `foreign` is asked to write its changes.
-    pub fn propagate(
-        &self,
-        transition: &mut Transition,
-        mut foreign: impl FnMut(Predicate, &mut Transition),
-    ) {
-        for (predicate, declaration) in self.vocabulary().predicates() {
-            match declaration.meaning {
-                Meaning::Foreign => foreign(predicate, transition),
-                Meaning::Closure(step) if transition.has_changed(step) => {
-                    for paths in Paths::of(predicate, step, &declaration.sorts, &transition.before)
-                    {
-                        paths.follow(transition);
-                    }
+    /// Brings every defined predicate up to date with what was written.
+    pub fn propagate(&self, transition: &mut Transition) {
+        self.vocabulary()
+            .predicates()
+            .for_each(|(predicate, _)| self.follow(predicate, transition));
+    }
+
+    /// Brings one predicate up to date, if it is defined here. All earlier ones must be.
+    #[inline]
+    pub(crate) fn follow(&self, predicate: Predicate, transition: &mut Transition) {
+        let declaration = &self.vocabulary()[predicate];
+        match declaration.meaning {
+            Meaning::Closure(step) if transition.has_changed(step) => {
+                for paths in Paths::of(predicate, step, &declaration.sorts, &transition.before) {
+                    paths.follow(transition);
                 }
-                Meaning::Defined(_) => self.follow_definition(predicate, transition),
-                _ => {}
             }
+            Meaning::Defined(_) => self.follow_definition(predicate, transition),
+            _ => {}
         }
     }
 

@@ -203,18 +203,30 @@ impl Formula {
 
     /// The formula with every variable, free or bound, renamed.
     pub(crate) fn renamed(&self, rename: &impl Fn(Var) -> Var) -> Formula {
+        self.rewritten(rename, &|predicate| predicate)
+    }
+
+    /// The formula with other variables and other predicates.
+    pub(crate) fn rewritten(
+        &self,
+        rename: &impl Fn(Var) -> Var,
+        replace: &impl Fn(Predicate) -> Predicate,
+    ) -> Formula {
         let term = |term: &Term| match *term {
             Term::Var(variable) => Term::Var(rename(variable)),
             fixed => fixed,
         };
         let terms = |terms: &[Term]| terms.iter().map(term).collect();
-        let inner = |inner: &Formula| Box::new(inner.renamed(rename));
-        let all = |parts: &[Formula]| parts.iter().map(|part| part.renamed(rename)).collect();
+        let inner = |inner: &Formula| Box::new(inner.rewritten(rename, replace));
+        let all =
+            |parts: &[Formula]| parts.iter().map(|part| part.rewritten(rename, replace)).collect();
         match self {
             Formula::Constant(_) => self.clone(),
-            Formula::Atom(predicate, arguments) => Formula::Atom(*predicate, terms(arguments)),
+            Formula::Atom(predicate, arguments) => {
+                Formula::Atom(replace(*predicate), terms(arguments))
+            }
             Formula::Changes(way, predicate, arguments) => {
-                Formula::Changes(*way, *predicate, terms(arguments))
+                Formula::Changes(*way, replace(*predicate), terms(arguments))
             }
             Formula::Equal(left, right) => Formula::Equal(term(left), term(right)),
             Formula::Apart(left, right) => Formula::Apart(term(left), term(right)),
@@ -225,7 +237,7 @@ impl Formula {
             Formula::Exists(variable, body) => Formula::Exists(rename(*variable), inner(body)),
             Formula::Forall(variable, body) => Formula::Forall(rename(*variable), inner(body)),
             Formula::Read(value, function, keys, body) => {
-                Formula::Read(rename(*value), *function, terms(keys), inner(body))
+                Formula::Read(rename(*value), replace(*function), terms(keys), inner(body))
             }
         }
     }

@@ -149,7 +149,7 @@ fn differencing_keeps_what_evaluation_would_lose() {
     let link = Row::exactly(head, structure.nodes());
     let mut transition = Transition::new(&logic, structure);
     transition.write(lists.next, &[first], link);
-    logic.propagate(&mut transition, |_, _| {});
+    logic.propagate(&mut transition);
     let after = transition.finish();
     for (predicate, arguments, kept) in
         [(lists.paths, &[first, rest][..], Truth::True), (lists.shared, &[rest], Truth::False)]

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::indices::IndexGroups;
+use super::indices::{IndexGroups, MOST_GROUPS};
 use super::{
     Atom, Core, Count, Cut, Layout, Measure, Model, Place, Quantity, Storage, Universe, Usage,
     enabling,
@@ -29,9 +29,13 @@ pub(crate) struct Builder<'p> {
 }
 
 impl Model {
-    /// The model of a program, unless it has too many types. With an integer side, `integers` adds
-    /// what that side derives.
-    pub fn new(program: Rc<Program>, integers: Option<fn(&mut Builder<'_>)>) -> Option<Model> {
+    /// The model of a program, unless it has too many types. The sides add to it before and
+    /// after the hints.
+    pub fn new(
+        program: Rc<Program>,
+        tracks_integers: bool,
+        [instrument, elaborate]: [fn(&mut Builder<'_>); 2],
+    ) -> Option<Model> {
         if program.types().len() > MOST_TYPES {
             return None;
         }
@@ -41,7 +45,7 @@ impl Model {
             usage: &usage,
             vocabulary: Vocabulary::default(),
             layout: Layout::default(),
-            tracks_integers: integers.is_some(),
+            tracks_integers,
             reaches: Vec::new(),
             groups: IndexGroups::new(&program, &usage),
             sorts: FxHashMap::default(),
@@ -50,11 +54,15 @@ impl Model {
             builder.quantity(name, measure);
         }
         builder.declare_variables();
+        if tracks_integers {
+            builder.declare_overlaps();
+        }
         builder.declare_sites();
-        builder.derive_predicates();
+        instrument(&mut builder);
         builder.declare_hints();
-        integers.inspect(|extend| extend(&mut builder));
+        elaborate(&mut builder);
         builder.pass_definedness();
+        builder.declare_twins();
         builder.declare_stack();
         let Builder { vocabulary, mut layout, .. } = builder;
         layout.abstraction.sort_unstable();
@@ -116,6 +124,11 @@ impl Builder<'_> {
         sort
     }
 
+    /// How many sorts are left once the types, the groups of arrays, terms and frames have theirs.
+    pub(super) fn spare_sorts(&self) -> usize {
+        Vocabulary::MAX_SORTS - self.program.types().len() - MOST_GROUPS - 2
+    }
+
     /// The sort of the `int` variables of hints.
     pub(super) fn hinted_integers(&mut self) -> Sort {
         self.sort(Type::Int, self.groups.hinted)
@@ -148,7 +161,9 @@ impl Builder<'_> {
         let is_measured = self.tracks_integers && keys.len() <= 1 && keys.iter().all(has_classes);
         let quantity =
             (ty == Type::Int && is_measured).then(|| self.quantity(name, Measure::Stored(storage)));
-        self.layout.places.insert(storage, Place { keys, value, defined: None, quantity });
+        self.layout
+            .places
+            .insert(storage, Place { keys, value, defined: None, quantity, further: Vec::new() });
     }
 
     /// Tracks where a storage of integers or terms is defined.

@@ -25,7 +25,7 @@ impl Builder<'_> {
         self.layout.live(variable.sort).expect("a reference sort").of([variable])
     }
 
-    pub(super) fn derive_predicates(&mut self) {
+    pub fn derive_predicates(&mut self) {
         let program = self.program;
         let maps = program.variables().filter(|(_, map)| map.keys.len() == 1);
         let fields: Vec<_> =

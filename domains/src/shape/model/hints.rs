@@ -2,9 +2,9 @@
 //!
 //! A hint that cannot be expressed is left out, with those that use it. That costs only precision.
 
-use super::{Builder, Quantity, Universe};
-use crate::lang::hints::{self, Binder, Definition, Quantifier};
-use crate::lang::{Arithmetic, CardinalityId, Expr, PredicateId, Relation, Type, VarId};
+use super::{Builder, Line, Quantity, Storage, line};
+use crate::lang::hints::{self, Binder, Definition, Directive, Quantifier};
+use crate::lang::{Action, Arithmetic, CardinalityId, Expr, PredicateId, Relation, Type};
 use crate::shape::logic::{Formula, Meaning, Predicate, Sort, Term, Var};
 
 /// Sharpening takes time quadratic in a formula's size, so larger ones are left out.
@@ -33,15 +33,24 @@ impl Builder<'_> {
         for (id, _) in program.cardinalities() {
             self.cardinality(id);
         }
-        for (_, partitioning) in program.partitionings() {
+        for (id, partitioning) in program.partitionings() {
             let parts = partitioning.predicates.iter();
             let lines = parts.filter_map(|&part| dividing_lines(&program[part].definition));
-            self.partition(&lines.flatten().collect::<Vec<_>>());
+            let sorts = self.partition(&lines.flatten().collect::<Vec<_>>());
+            self.layout.partitioned.insert(id, sorts);
+        }
+        // Nothing checks where a hint splits, so the domain has to know if that is defined.
+        for edge in self.usage.edges.iter().filter(|_| self.tracks_integers).collect::<Vec<_>>() {
+            if let Action::Hint(Directive::Split(_, at)) = &edge.action
+                && let Some((Some(variable), _)) = line(at)
+            {
+                self.defined(Storage::Variable(variable), &program[variable].name);
+            }
         }
     }
 
     /// Divides the keys of the arrays that a line's variable indexes, or else those of all arrays.
-    fn partition(&mut self, lines: &[(Option<VarId>, i64)]) {
+    fn partition(&mut self, lines: &[Line]) -> Vec<Sort> {
         let is_line = |key: &Expr| {
             lines.iter().any(|(line, _)| line.map(Expr::Variable).as_ref() == Some(key))
         };
@@ -49,13 +58,16 @@ impl Builder<'_> {
         if keys.iter().any(|(_, _, key)| is_line(key)) {
             keys.retain(|(_, _, key)| is_line(key));
         }
-        let sorts = keys.iter().filter_map(|&(map, at, _)| Some(self.layout.place(map)?.keys[at]));
-        let is_index =
-            |sort: &Sort| self.layout.universes[sort.index()].0 == Universe::Keys(Type::Int);
-        let sorts: std::collections::BTreeSet<_> = sorts.filter(is_index).collect();
-        for sort in sorts.into_iter().filter(|_| self.tracks_integers).collect::<Vec<_>>() {
+        let layout = &self.layout;
+        let sorts = keys.iter().filter_map(|&(map, at, key)| {
+            Some(layout.partitioning(layout.place(map)?.keys[at], key))
+        });
+        let sorts: std::collections::BTreeSet<_> =
+            sorts.filter(|&sort| self.tracks_integers && layout.is_index(sort)).collect();
+        for &sort in &sorts {
             lines.iter().for_each(|&(variable, offset)| self.cut(sort, variable, offset));
         }
+        sorts.into_iter().collect()
     }
 
     fn hinted(&mut self, id: PredicateId) -> Option<Predicate> {
@@ -89,8 +101,8 @@ impl Builder<'_> {
 }
 
 /// For a predicate of one integer that only compares it with `variable + constant`, those bounds.
-fn dividing_lines(definition: &Definition) -> Option<Vec<(Option<VarId>, i64)>> {
-    fn line(term: &hints::Term) -> Option<(Option<VarId>, i64)> {
+fn dividing_lines(definition: &Definition) -> Option<Vec<Line>> {
+    fn line(term: &hints::Term) -> Option<Line> {
         match term {
             hints::Term::Constant(value) => Some((None, small(value)?)),
             hints::Term::Variable(variable) => Some((Some(*variable), 0)),

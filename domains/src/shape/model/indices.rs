@@ -1,23 +1,41 @@
 //! Which arrays share a partitioning of the integers.
 //!
-//! Each group of arrays has a sort of its own, a copy of the integers. That is how partitionings
-//! overlap (§4.1.2): classes of one sort are disjoint, and the integer side relates the sorts.
+//! Each group of arrays has a sort of its own, a copy of the integers. Classes of one sort are
+//! disjoint, and the integer side relates the sorts.
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::Usage;
 use crate::lang::hints::Term;
-use crate::lang::{Action, Expr, Program, Type, VarId};
+use crate::lang::{Action, Arithmetic, Expr, Program, Type, VarId};
 
 /// Each sort costs nodes, so further groups share the last one.
-const MOST_GROUPS: usize = 4;
+pub(super) const MOST_GROUPS: usize = 4;
 
 /// Numbers the groups of the `int` keys of maps.
 pub(super) struct IndexGroups {
     groups: FxHashMap<(VarId, usize), usize>,
     /// The group that the `int` variables of hints range over.
     pub hinted: usize,
+}
+
+/// The integers up to `variable + offset`.
+pub(crate) type Line = (Option<VarId>, i64);
+
+/// `variable + constant`
+pub(crate) fn line(expr: &Expr) -> Option<Line> {
+    match expr {
+        Expr::Constant(value) => Some((None, i32::try_from(value).ok()?.into())),
+        Expr::Variable(variable) => Some((Some(*variable), 0)),
+        Expr::Arithmetic(operation, both) => match (operation, line(&both[0])?, line(&both[1])?) {
+            (Arithmetic::Add, (variable, a), (None, b))
+            | (Arithmetic::Add, (None, a), (variable, b)) => Some((variable, a + b)),
+            (Arithmetic::Subtract, (variable, a), (None, b)) => Some((variable, a - b)),
+            _ => None,
+        },
+        _ => None,
+    }
 }
 
 impl Usage<'_> {

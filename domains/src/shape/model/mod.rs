@@ -11,11 +11,14 @@ mod enabling;
 mod hints;
 mod indices;
 mod numbers;
+mod overlaps;
 mod usage;
 
 pub(crate) use builder::Builder;
 pub(crate) use calls::{Site, Stack};
-pub(crate) use numbers::{Atom, Count, Cut, Dimension, Measure, Number, Quantity};
+pub(crate) use indices::{Line, line};
+pub(crate) use numbers::{Atom, Bound, Count, Cut, Dimension, Measure, Number, Quantity};
+pub(crate) use overlaps::Overlap;
 pub(crate) use usage::Usage;
 
 use std::rc::Rc;
@@ -23,7 +26,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::logic::{Logic, Nodes, Predicate, Sort, Structure, Vocabulary};
-use crate::lang::{Action, Call, EdgeId, NodeId, PredicateId, Program, Type, TypeId, VarId};
+use crate::lang::{
+    Action, Call, EdgeId, NodeId, PartitioningId, PredicateId, Program, Type, TypeId, VarId,
+};
 
 /// Something that holds values in a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -72,6 +77,15 @@ pub(crate) struct Place {
     pub defined: Option<Predicate>,
     /// Its integers.
     pub quantity: Option<Quantity>,
+    /// The same entries, under the further partitionings of its keys.
+    pub further: Vec<Place>,
+}
+
+impl Place {
+    /// Itself under each partitioning of its keys.
+    pub fn views(&self) -> impl Iterator<Item = &Place> {
+        std::iter::once(self).chain(&self.further)
+    }
 }
 
 /// Fields that lead from a node to its children, and the paths along them.
@@ -100,6 +114,9 @@ pub(crate) struct Layout {
     pub atoms: Vec<Atom>,
     pub counts: Vec<Count>,
     pub cuts: Vec<Cut>,
+    pub overlaps: Vec<Overlap>,
+    /// The sorts that each hinted partitioning divides.
+    pub partitioned: FxHashMap<PartitioningId, Vec<Sort>>,
 }
 
 /// All that the shape domains derive from a program.
@@ -148,8 +165,25 @@ impl Layout {
         self.place(variable)?.value
     }
 
+    /// What a core predicate says.
+    pub fn core(&self, predicate: Predicate) -> Core {
+        let position = self.cores.binary_search_by_key(&predicate, |(core, _)| *core);
+        self.cores[position.expect("a core predicate")].1
+    }
+
+    /// The definition of a foreign predicate.
+    pub fn atom(&self, predicate: Predicate) -> &Atom {
+        let position = self.atoms.binary_search_by_key(&predicate, |atom| atom.predicate);
+        &self.atoms[position.expect("a foreign predicate")]
+    }
+
     pub fn live(&self, sort: Sort) -> Option<Predicate> {
         self.universes[sort.index()].1
+    }
+
+    /// Whether a sort is a partitioning of the integers.
+    pub fn is_index(&self, sort: Sort) -> bool {
+        self.universes[sort.index()].0 == Universe::Keys(Type::Int)
     }
 
     /// The nodes of live objects and of frames.

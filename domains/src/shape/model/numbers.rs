@@ -46,6 +46,14 @@ pub(crate) struct Dimension {
     pub class: Node,
 }
 
+/// `left - right ≤ most`, for every choice of members of their classes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bound {
+    pub left: Dimension,
+    pub right: Dimension,
+    pub most: i64,
+}
+
 /// An integer expression whose keys have been translated to classes of one member (§3.3).
 #[derive(Clone, Debug)]
 pub(crate) enum Number {

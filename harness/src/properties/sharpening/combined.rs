@@ -24,10 +24,16 @@ type Node;
 global next[Node]: Node, peer[Node]: Node, low[Node]: int, high[Node]: int;
 global slots[int]: Node, sizes[int]: int;
 global head, p: Node;
-global i, n: int;
+global i, j, l, m, n: int;
 ";
 
 const PUSH: &str = "p := new Node; next[p] := head; head := p; peer[p] := null;";
+
+/// Indices in no known order, for which the arrays get overlapping partitionings.
+const CURSORS: &str = "
+    havoc j : j >= 0 && j <= 2; havoc l : l >= 0 && l <= 2; havoc m : m >= 0 && m <= 2;
+    slots[j] := null; sizes[j] := 0; slots[l] := null; sizes[l] := 1; slots[m] := p; sizes[m] := 2;
+";
 
 pub(super) fn check(input: &mut Unstructured<'_>) -> Result<Traits> {
     let text = program(input)?;
@@ -43,6 +49,7 @@ pub(super) fn check(input: &mut Unstructured<'_>) -> Result<Traits> {
     let traits = [
         (true, "program with random hints"),
         (text.contains("card("), "cardinality"),
+        (text.contains(CURSORS), "overlapping partitionings"),
         (cell.states_checked >= 200, "200 states or more"),
     ];
     Ok(traits.into_iter().filter(|(holds, _)| *holds).map(|(_, name)| name).collect())
@@ -60,8 +67,13 @@ fn program(input: &mut Unstructured<'_>) -> Result<String> {
         "procedure main() {{\n head := null; p := null; havoc i : i >= 0 && i <= 3; n := 0;
          while (*) {{ {PUSH} low[p] := {low}; high[p] := {high}; n := n + 1; }}\n"
     );
+    let has_cursors = input.ratio(1, 3)?;
+    text += if has_cursors { CURSORS } else { "" };
     for _ in 0..input.int_in_range(2..=5)? {
-        text += &statement(input, &directives, 2)?;
+        text += &match has_cursors && input.arbitrary()? {
+            true => cursor_statement(input)?,
+            false => statement(input, &directives, 2)?,
+        };
     }
     Ok(text + "}\n")
 }
@@ -146,6 +158,23 @@ fn hint(
                  partitioning(numeric) Parts{number} = {name};\n"
             )
         }
+    })
+}
+
+fn cursor_statement(input: &mut Unstructured<'_>) -> Result<String> {
+    let cursors = ["i", "j", "l", "m"];
+    let (one, other) = (*input.choose(&cursors)?, *input.choose(&cursors[1..])?);
+    let value = integer(input, &[&format!("sizes[{other}]"), other])?;
+    let simple = match input.int_in_range(0..=5)? {
+        0 | 1 => format!("sizes[{one}] := {value}; slots[{one}] := slots[{other}];"),
+        2 => format!("slots[{one}] := p; sizes[{one}] := n; if (p != null) low[p] := {one};"),
+        3 => format!("p := slots[{other}];"),
+        4 => format!("{other} := {other} + 1; slots[{other}] := head; sizes[{other}] := n;"),
+        _ => format!("assume({one} - {other} {} 0);", input.choose(&Relation::ALL)?),
+    };
+    Ok(match input.ratio(1, 3)? {
+        true => format!("while (*) {{ {simple} }}\n"),
+        false => simple + "\n",
     })
 }
 

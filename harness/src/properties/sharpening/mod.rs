@@ -217,7 +217,7 @@ impl Case {
             written.push(core);
         }
         world.complete(self.vocabulary());
-        self.logic.propagate(&mut transition, |_, _| {});
+        self.logic.propagate(&mut transition);
         self.require("an update", &world, &self.map, transition.after());
         if self.constraints.iter().all(|theorem| world.satisfies(theorem, &[])) {
             let mut sharp = transition.after().clone();

@@ -1,10 +1,10 @@
 //! The sizes of classes, and cardinality functions (§4.2.5 and §4.2.6).
 
+use super::QuantifiedZones;
 use super::arithmetic::Sum;
 use super::matrix::UNBOUNDED;
-use super::zones::QuantifiedZones;
 use crate::lang::Relation;
-use crate::shape::Integers;
+use crate::shape::Side;
 use crate::shape::logic::{Infeasible, Node, Nodes, Row, Structure, Transition};
 use crate::shape::model::{Count, Dimension, Model, Quantity};
 
@@ -15,8 +15,8 @@ fn size(class: Node) -> Dimension {
 }
 
 /// The number of objects in some classes.
-fn total(heap: &Structure, classes: Nodes) -> Sum {
-    let known = classes & heap.individuals();
+fn total(facts: &Structure, classes: Nodes) -> Sum {
+    let known = classes & facts.individuals();
     (classes - known)
         .into_iter()
         .fold(Sum::constant(known.len() as i64), |sum, class| sum.with(1, size(class)))
@@ -24,15 +24,15 @@ fn total(heap: &Structure, classes: Nodes) -> Sum {
 
 impl Count {
     /// Its dimensions, each with the row that it counts.
-    fn rows(&self, model: &Model, heap: &Structure) -> Vec<(Dimension, Row)> {
-        let is_undefined = |variable| heap.row(variable, &[]).holds.contains(Node::UNDEFINED);
+    fn rows(&self, model: &Model, facts: &Structure) -> Vec<(Dimension, Row)> {
+        let is_undefined = |variable| facts.row(variable, &[]).holds.contains(Node::UNDEFINED);
         match model.vocabulary()[self.counted].sorts[..] {
             [_] if !self.variable.is_some_and(is_undefined) => {
-                vec![(self.quantity.scalar(), heap.row(self.counted, &[]))]
+                vec![(self.quantity.scalar(), facts.row(self.counted, &[]))]
             }
             [keys, _] => {
-                let live = (model.layout.live_nodes(heap) & heap.members(keys)).into_iter();
-                live.map(|key| (self.quantity.at(key), heap.row(self.counted, &[key]))).collect()
+                let live = (model.layout.live_nodes(facts) & facts.members(keys)).into_iter();
+                live.map(|key| (self.quantity.at(key), facts.row(self.counted, &[key]))).collect()
             }
             _ => Vec::new(),
         }
@@ -40,11 +40,11 @@ impl Count {
 }
 
 impl QuantifiedZones {
-    pub(super) fn assume_sizes(&mut self, model: &Model, heap: &Structure) {
-        for class in model.layout.live_nodes(heap) {
-            self.tighten(heap, ZERO, size(class), -i64::from(heap.present().contains(class)));
-            if !heap.summaries().contains(class) {
-                self.tighten(heap, size(class), ZERO, 1);
+    pub(super) fn assume_sizes(&mut self, model: &Model, facts: &Structure) {
+        for class in model.layout.live_nodes(facts) {
+            self.tighten(facts, ZERO, size(class), -i64::from(facts.present().contains(class)));
+            if !facts.summaries().contains(class) {
+                self.tighten(facts, size(class), ZERO, 1);
             }
         }
     }
@@ -53,20 +53,20 @@ impl QuantifiedZones {
     pub(super) fn report_sizes(
         &self,
         model: &Model,
-        heap: &mut Structure,
+        facts: &mut Structure,
     ) -> Result<(), Infeasible> {
         let matrix = self.matrix();
-        for class in model.layout.live_nodes(heap) {
+        for class in model.layout.live_nodes(facts) {
             let most = matrix.bound(size(class), ZERO);
-            heap.set_present(
+            facts.set_present(
                 class,
-                heap.present().contains(class) || matrix.bound(ZERO, size(class)) < 0,
+                facts.present().contains(class) || matrix.bound(ZERO, size(class)) < 0,
             );
-            heap.set_summary(class, heap.summaries().contains(class) && most > 1);
-            if most <= 0 && heap.present().contains(class) {
+            facts.set_summary(class, facts.summaries().contains(class) && most > 1);
+            if most <= 0 && facts.present().contains(class) {
                 return Err(Infeasible);
             }
-            heap.remove(Nodes::from(class).when(most <= 0));
+            facts.remove(Nodes::from(class).when(most <= 0));
         }
         let dimensions = matrix.dimensions().iter().enumerate();
         for (position, values) in
@@ -76,18 +76,18 @@ impl QuantifiedZones {
             if scalars
                 .any(|(scalar, _)| matrix.at(position, scalar) + matrix.at(scalar, position) <= 0)
             {
-                heap.set_summary(values.class, false);
+                facts.set_summary(values.class, false);
             }
         }
         Ok(())
     }
 
     /// Follows the move of some members of `class` to `part`, whose size is still that of both.
-    pub(super) fn share_size(&mut self, heap: &Structure, class: Node, part: Node) {
+    pub(super) fn share_size(&mut self, facts: &Structure, class: Node, part: Node) {
         if self.matrix().find(size(class)).is_none() {
             return;
         }
-        if heap.individuals().contains(part) {
+        if facts.individuals().contains(part) {
             self.set(size(part), &Sum::constant(1));
             self.set(size(class), &Sum::of(size(class)).offset(-1));
         } else {
@@ -97,24 +97,25 @@ impl QuantifiedZones {
     }
 
     /// Bounds each function by the sizes of the classes that it counts, and by the other functions.
-    pub(super) fn assume_counts(&mut self, model: &Model, heap: &Structure) {
+    pub(super) fn assume_counts(&mut self, model: &Model, facts: &Structure) {
         let mut exact: Vec<(Dimension, Nodes)> = Vec::new();
-        for (dimension, row) in model.layout.counts.iter().flat_map(|count| count.rows(model, heap))
+        for (dimension, row) in
+            model.layout.counts.iter().flat_map(|count| count.rows(model, facts))
         {
             let (own, key) = (Sum::of(dimension), dimension.quantifies());
-            self.constrain(heap, &own.clone().minus(&total(heap, row.holds)), key);
-            self.constrain(heap, &own.negated().plus(&total(heap, row.certain())), key);
+            self.constrain(facts, &own.clone().minus(&total(facts, row.holds)), key);
+            self.constrain(facts, &own.negated().plus(&total(facts, row.certain())), key);
             if key.is_empty() && row.unknown().is_empty() {
                 // Where they differ by more, the sums above say as much.
                 let is_close = |counted: Nodes| {
                     let apart = (counted | row.holds) - (counted & row.holds);
-                    counted.meets(row.holds) && (apart - heap.individuals()).len() <= 1
+                    counted.meets(row.holds) && (apart - facts.individuals()).len() <= 1
                 };
                 for &(other, counted) in exact.iter().filter(|(_, counted)| is_close(*counted)) {
                     let (own_only, other_only) =
-                        (total(heap, row.holds - counted), total(heap, counted - row.holds));
+                        (total(facts, row.holds - counted), total(facts, counted - row.holds));
                     let difference = own.clone().with(-1, other).minus(&own_only).plus(&other_only);
-                    self.relate(heap, &difference, Relation::Eq, Nodes::NONE);
+                    self.relate(facts, &difference, Relation::Eq, Nodes::NONE);
                 }
                 exact.push((dimension, row.holds));
             }
@@ -122,13 +123,13 @@ impl QuantifiedZones {
     }
 
     /// Where the objects that surely count make up the whole number, no others count.
-    pub(super) fn report_count(&self, model: &Model, heap: &mut Structure, count: &Count) {
-        for (dimension, row) in count.rows(model, heap) {
+    pub(super) fn report_count(&self, model: &Model, facts: &mut Structure, count: &Count) {
+        for (dimension, row) in count.rows(model, facts) {
             if !row.unknown().is_empty()
-                && self.entails(&Sum::of(dimension).minus(&total(heap, row.certain())))
+                && self.entails(&Sum::of(dimension).minus(&total(facts, row.certain())))
             {
                 let keys = [dimension.class];
-                heap.set_row(
+                facts.set_row(
                     count.counted,
                     &keys[..count.counted.arity() - 1],
                     row.forced(row.unknown(), false),

@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
+use super::QuantifiedZones;
 use super::matrix::{Matrix, UNBOUNDED, clamped};
-use super::zones::QuantifiedZones;
 use crate::lang::{Arithmetic, Int, Relation};
 use crate::shape::logic::{Nodes, Structure};
 use crate::shape::model::{Dimension, Number, Quantity};
@@ -160,9 +160,9 @@ impl QuantifiedZones {
     ///
     /// The matrix chooses members for the two sides of a difference independently. So it cannot take
     /// a fact that relates two quantities of one member of a summary class (Example 52).
-    pub(super) fn constrain(&mut self, heap: &Structure, sum: &Sum, over: Nodes) {
+    pub(super) fn constrain(&mut self, facts: &Structure, sum: &Sum, over: Nodes) {
         let negated = sum.terms.iter().map(|&(weight, dimension)| (-weight, dimension));
-        let (zero, doubtful) = ((0, Quantity::ZERO.scalar()), over - heap.present());
+        let (zero, doubtful) = ((0, Quantity::ZERO.scalar()), over - facts.present());
         let is_paired = |one: Dimension, other: Dimension| {
             sum.terms.len() <= FEW_TERMS
                 || [one, other].iter().any(|&side| side == zero.1 || side == sum.terms[0].1)
@@ -172,13 +172,13 @@ impl QuantifiedZones {
             for (down, right) in negated.clone().filter(|(weight, _)| *weight > 0).chain([zero]) {
                 let is_expressible = (up == down || up.min(down) == 0)
                     && (doubtful - left.quantifies() - right.quantifies()).is_empty()
-                    && !(left.quantifies() & right.quantifies()).meets(heap.summaries());
+                    && !(left.quantifies() & right.quantifies()).meets(facts.summaries());
                 if is_expressible && is_paired(left, right) {
                     let others =
                         negated.clone().filter(|(_, other)| *other != left && *other != right);
                     let rest = plus(self.matrix().most_of_all(others), sum.below);
                     if rest < UNBOUNDED {
-                        self.tighten(heap, left, right, rest.div_euclid(up.max(down).max(1)));
+                        self.tighten(facts, left, right, rest.div_euclid(up.max(down).max(1)));
                     }
                 }
             }
@@ -186,7 +186,7 @@ impl QuantifiedZones {
     }
 
     /// Assumes `sum relation 0`, as [`Self::constrain`] does.
-    pub(super) fn relate(&mut self, heap: &Structure, sum: &Sum, relation: Relation, over: Nodes) {
+    pub(super) fn relate(&mut self, facts: &Structure, sum: &Sum, relation: Relation, over: Nodes) {
         let relation = match relation {
             Relation::Ne if self.entails(sum) => Relation::Lt,
             Relation::Ne if self.entails(&sum.negated()) => Relation::Gt,
@@ -194,10 +194,10 @@ impl QuantifiedZones {
         };
         let margin = i64::from(matches!(relation, Relation::Lt | Relation::Gt));
         if matches!(relation, Relation::Lt | Relation::Le | Relation::Eq) {
-            self.constrain(heap, &sum.clone().offset(margin), over);
+            self.constrain(facts, &sum.clone().offset(margin), over);
         }
         if matches!(relation, Relation::Gt | Relation::Ge | Relation::Eq) {
-            self.constrain(heap, &sum.negated().offset(margin), over);
+            self.constrain(facts, &sum.negated().offset(margin), over);
         }
     }
 

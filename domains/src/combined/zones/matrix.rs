@@ -1,8 +1,7 @@
 //! Difference-bound matrices whose dimensions are quantified over classes that may be empty (§4.2.2).
 
-use crate::shape::Bound;
 use crate::shape::logic::{Node, Nodes};
-use crate::shape::model::{Dimension, Quantity};
+use crate::shape::model::{Bound, Dimension, Quantity};
 
 /// No bound. Finite bounds lie within a quarter of it, so that a sum of three cannot overflow.
 pub(super) const UNBOUNDED: i64 = 1 << 61;
@@ -150,6 +149,16 @@ impl Matrix {
     pub fn shift(&mut self, target: usize, least: i64, most: i64) {
         self.overwrite(target, |matrix, other| {
             [sum(matrix.at(target, other), most), sum(matrix.at(other, target), -least)]
+        });
+    }
+
+    /// Lets each member's value be what it was, or that of `source`, which is on one individual.
+    pub fn blend(&mut self, target: usize, source: usize) {
+        self.overwrite(target, |matrix, other| {
+            [
+                matrix.at(target, other).max(matrix.at(source, other)),
+                matrix.at(other, target).max(matrix.at(other, source)),
+            ]
         });
     }
 

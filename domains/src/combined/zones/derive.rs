@@ -2,19 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use crate::lang::{Action, Arithmetic, Expr, Relation, Type, VarId};
+use crate::lang::{Action, Arithmetic, Expr, Relation};
 use crate::shape::logic::Sort;
-use crate::shape::model::{Builder, Universe};
+use crate::shape::model::{Builder, Line, line};
 
 /// Each line can double the classes, so a sort gets no more from one procedure's variables.
 const MOST_LINES: usize = 8;
 
-/// The integers up to `variable + offset`.
-type Line = (Option<VarId>, i64);
-
 pub(super) fn derive(builder: &mut Builder<'_>) {
     for sort in builder.vocabulary.sorts().collect::<Vec<_>>() {
-        if builder.layout.universes[sort.index()].0 == Universe::Keys(Type::Int) {
+        if builder.layout.is_index(sort) {
             let mut owners = Vec::new();
             for (variable, offset) in lines(builder, sort) {
                 let owner = variable.map(|variable| builder.program[variable].owner);
@@ -37,31 +34,20 @@ pub(super) fn derive(builder: &mut Builder<'_>) {
     }
 }
 
-/// `variable + constant`
-fn line(expr: &Expr) -> Option<Line> {
-    match expr {
-        Expr::Constant(value) => Some((None, i32::try_from(value).ok()?.into())),
-        Expr::Variable(variable) => Some((Some(*variable), 0)),
-        Expr::Arithmetic(operation, both) => match (operation, line(&both[0])?, line(&both[1])?) {
-            (Arithmetic::Add, (variable, a), (None, b))
-            | (Arithmetic::Add, (None, a), (variable, b)) => Some((variable, a + b)),
-            (Arithmetic::Subtract, (variable, a), (None, b)) => Some((variable, a - b)),
-            _ => None,
-        },
-        _ => None,
-    }
-}
-
 /// The lines around each index, then at what the indices start from and are compared with, and then
 /// at the variables that those limits are copied from.
 fn lines(builder: &Builder<'_>, sort: Sort) -> Vec<Line> {
     let usage = builder.usage;
-    let is_own =
-        |map, at: usize| builder.layout.place(map).is_some_and(|place| place.keys[at] == sort);
+    let is_own = |map, at: usize, key| {
+        builder
+            .layout
+            .place(map)
+            .is_some_and(|place| builder.layout.partitioning(place.keys[at], key) == sort)
+    };
     let keys: Vec<_> = usage
         .keys()
         .into_iter()
-        .filter(|&(map, at, _)| is_own(map, at))
+        .filter(|&(map, at, key)| is_own(map, at, key))
         .map(|(.., key)| key)
         .collect();
     let used: Vec<_> = keys.iter().filter_map(|key| line(key)).collect();

@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
+use super::QuantifiedZones;
 use super::arithmetic::Sum;
-use super::zones::QuantifiedZones;
 use crate::lang::Relation;
 use crate::shape::logic::{Node, Nodes, Row, Structure, Transition, Truth};
 use crate::shape::model::{Atom, Dimension, Model};
@@ -16,10 +16,10 @@ fn argument(tuple: &[Node], key: Option<usize>) -> Node {
 
 impl Atom {
     /// The tuples at which its value passes a test.
-    fn tuples(&self, model: &Model, heap: &Structure, among: fn(Row) -> Nodes) -> Vec<Tuple> {
+    fn tuples(&self, model: &Model, facts: &Structure, among: fn(Row) -> Nodes) -> Vec<Tuple> {
         let mut tuples = Vec::new();
-        for keys in heap.keys(&model.vocabulary()[self.predicate].sorts) {
-            let lasts = among(heap.row(self.predicate, &keys)).into_iter();
+        for keys in facts.keys(&model.vocabulary()[self.predicate].sorts) {
+            let lasts = among(facts.row(self.predicate, &keys)).into_iter();
             tuples.extend(lasts.map(|last| {
                 keys.iter().copied().chain([last]).take(self.predicate.arity()).collect()
             }));
@@ -37,24 +37,24 @@ impl Atom {
     }
 
     /// Whether its terms are defined.
-    pub(super) fn is_defined(&self, heap: &Structure, tuple: &[Node]) -> Truth {
+    pub(super) fn is_defined(&self, facts: &Structure, tuple: &[Node]) -> Truth {
         let guards =
-            self.guards.iter().map(|&(guard, key)| heap.row(guard, &[]).at(argument(tuple, key)));
+            self.guards.iter().map(|&(guard, key)| facts.row(guard, &[]).at(argument(tuple, key)));
         guards.fold(Truth::True, |all, one| {
             Truth::new(all.allows(true) && one.allows(true), all.allows(false) || one.allows(false))
         })
     }
 
     /// Whether two terms, on different members, fall on one dimension and would seem to cancel.
-    fn is_conflated(&self, heap: &Structure, tuple: &[Node]) -> bool {
-        matches!(*tuple, [first, second] if first == second && heap.summaries().contains(first))
+    fn is_conflated(&self, facts: &Structure, tuple: &[Node]) -> bool {
+        matches!(*tuple, [first, second] if first == second && facts.summaries().contains(first))
     }
 }
 
 impl QuantifiedZones {
-    fn evaluate(&self, heap: &Structure, atom: &Atom, tuple: &[Node]) -> Truth {
-        let defined = atom.is_defined(heap, tuple);
-        if !defined.allows(true) || atom.is_conflated(heap, tuple) {
+    fn evaluate(&self, facts: &Structure, atom: &Atom, tuple: &[Node]) -> Truth {
+        let defined = atom.is_defined(facts, tuple);
+        if !defined.allows(true) || atom.is_conflated(facts, tuple) {
             return Truth::new(defined.allows(true), true);
         }
         let sum = Sum::default().plus(&atom.sum(tuple));
@@ -64,25 +64,25 @@ impl QuantifiedZones {
     }
 
     /// Adds the bounds that an atom's definite values imply.
-    pub(super) fn assume_atom(&mut self, model: &Model, heap: &Structure, atom: &Atom) {
-        for tuple in atom.tuples(model, heap, |row| (row.holds | row.fails) - row.unknown()) {
-            let holds = heap.get(atom.predicate, &tuple) == Truth::True;
-            if (holds || atom.is_defined(heap, &tuple) == Truth::True)
-                && !atom.is_conflated(heap, &tuple)
+    pub(super) fn assume_atom(&mut self, model: &Model, facts: &Structure, atom: &Atom) {
+        for tuple in atom.tuples(model, facts, |row| (row.holds | row.fails) - row.unknown()) {
+            let holds = facts.get(atom.predicate, &tuple) == Truth::True;
+            if (holds || atom.is_defined(facts, &tuple) == Truth::True)
+                && !atom.is_conflated(facts, &tuple)
             {
                 let relation = if atom.is_equation { Relation::Eq } else { Relation::Le };
                 let relation = if holds { relation } else { relation.negated() };
                 let sum = Sum::default().plus(&atom.sum(&tuple));
-                self.relate(heap, &sum, relation, tuple.into_iter().collect());
+                self.relate(facts, &sum, relation, tuple.into_iter().collect());
             }
         }
     }
 
     /// Decides an atom where the bounds do.
-    pub(super) fn report_atom(&self, model: &Model, heap: &mut Structure, atom: &Atom) {
-        for tuple in atom.tuples(model, heap, Row::unknown) {
-            let truth = self.evaluate(heap, atom, &tuple);
-            heap.set(atom.predicate, &tuple, truth);
+    pub(super) fn report_atom(&self, model: &Model, facts: &mut Structure, atom: &Atom) {
+        for tuple in atom.tuples(model, facts, Row::unknown) {
+            let truth = self.evaluate(facts, atom, &tuple);
+            facts.set(atom.predicate, &tuple, truth);
         }
     }
 

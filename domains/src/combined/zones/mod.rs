@@ -1,0 +1,272 @@
+//! The integer side of the combined domain (§4.2).
+
+mod arithmetic;
+mod classes;
+mod counting;
+mod derive;
+mod indices;
+mod matrix;
+mod overlaps;
+mod predicates;
+#[cfg(test)]
+mod traps;
+
+use std::rc::Rc;
+
+use arithmetic::Sum;
+use matrix::{Matrix, UNBOUNDED};
+
+use crate::base::Thresholds;
+use crate::lang::Relation;
+use crate::shape::logic::{
+    Infeasible, Meaning, Node, NodeMap, Nodes, Predicate, Sort, Structure, Transition,
+};
+use crate::shape::model::{Bound, Builder, Dimension, Model, Number, Quantity};
+use crate::shape::{Halt, OnSplit, Side, Whereabouts};
+
+/// Every step costs the square of the dimensions, so no more than this many are bounded.
+const MOST_DIMENSIONS: usize = 120;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct QuantifiedZones {
+    matrix: Rc<Matrix>,
+    /// The classes that may have been empty when the matrix was last closed.
+    doubtful: Nodes,
+    is_widened: bool,
+}
+
+impl QuantifiedZones {
+    fn matrix(&self) -> &Matrix {
+        &self.matrix
+    }
+
+    fn matrix_mut(&mut self) -> &mut Matrix {
+        Rc::make_mut(&mut self.matrix)
+    }
+
+    fn has_room_for(&self, dimension: Dimension) -> bool {
+        self.matrix.dimensions().len() < MOST_DIMENSIONS || self.matrix.find(dimension).is_some()
+    }
+
+    /// Assumes `left - right ≤ most`.
+    fn tighten(&mut self, facts: &Structure, left: Dimension, right: Dimension, most: i64) {
+        if most < self.matrix.bound(left, right)
+            && self.has_room_for(left)
+            && self.has_room_for(right)
+        {
+            self.doubtful |= facts.nodes() - facts.present();
+            let matrix = self.matrix_mut();
+            matrix.insert(left);
+            let (right, left) = (matrix.insert(right), matrix.insert(left));
+            matrix.tighten(left, right, most, !facts.present());
+        }
+    }
+
+    fn set(&mut self, target: Dimension, value: &Sum) {
+        let is_unknown = value.above.min(value.below) == UNBOUNDED;
+        if is_unknown || !self.has_room_for(target) {
+            return self.forget(&|gone| gone == target);
+        }
+        self.matrix_mut().assign(target, value);
+    }
+
+    /// Catches up with the classes that the heap has dropped, or found to have members.
+    fn close(&mut self, facts: &Structure) {
+        let (nodes, present) = (facts.nodes(), facts.present());
+        let dropped =
+            self.matrix.dimensions().iter().filter(|dimension| !nodes.contains(dimension.class));
+        for size in
+            dropped.copied().filter(|gone| gone.quantity == Quantity::SIZE).collect::<Vec<_>>()
+        {
+            self.tighten(facts, size, Quantity::ZERO.scalar(), 0);
+        }
+        self.forget(&|gone| !nodes.contains(gone.class));
+        let is_widened = std::mem::take(&mut self.is_widened);
+        let confirmed = std::mem::replace(&mut self.doubtful, nodes - present) & present;
+        for position in 0..self.matrix.dimensions().len() {
+            if is_widened || self.matrix.dimensions()[position].quantifies().meets(confirmed) {
+                self.matrix_mut().pivot(position, !present);
+            }
+        }
+    }
+
+    /// Drops the classes that no member could satisfy.
+    fn drop_empty_classes(&mut self, facts: &mut Structure) -> Result<(), Infeasible> {
+        let mut empty = Nodes::NONE;
+        for classes in self.matrix.contradictory().map(Dimension::quantifies) {
+            empty |= Some(classes - facts.present())
+                .filter(|doubtful| !doubtful.is_empty())
+                .ok_or(Infeasible)?;
+        }
+        facts.remove(empty);
+        self.close(facts);
+        if self.matrix.contradictory().next().is_some() {
+            self.drop_empty_classes(facts)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Side for QuantifiedZones {
+    const TRACKS_INTEGERS: bool = true;
+
+    fn elaborate(builder: &mut Builder<'_>) {
+        derive::derive(builder);
+    }
+
+    fn saturate(
+        &mut self,
+        model: &Model,
+        facts: &mut Structure,
+        _: Option<&Structure>,
+    ) -> Result<(), Infeasible> {
+        self.drop_empty_classes(facts)?;
+        self.assume_sizes(model, facts);
+        model.layout.atoms.iter().for_each(|atom| self.assume_atom(model, facts, atom));
+        self.assume_counts(model, facts);
+        model.layout.overlaps.iter().for_each(|overlap| self.share_overlap(model, facts, overlap));
+        self.drop_empty_classes(facts)?;
+        self.report_sizes(model, facts)?;
+        model.layout.counts.iter().for_each(|count| self.report_count(model, facts, count));
+        model.layout.atoms.iter().for_each(|atom| self.report_atom(model, facts, atom));
+        self.drop_empty_classes(facts)
+    }
+
+    fn split(&mut self, facts: &Structure, class: Node, part: Node) {
+        self.forget(&|gone| gone.class == part);
+        self.doubtful |= Nodes::from(class) | part;
+        self.matrix = Rc::new(classes::duplicated(&self.matrix, class, part));
+        self.share_size(facts, class, part);
+    }
+
+    fn regrouped(&self, facts: &Structure, map: &NodeMap) -> Self {
+        if map.is_identity() {
+            return self.clone();
+        }
+        let matrix = Rc::new(classes::regrouped(&self.matrix, facts, map));
+        QuantifiedZones { matrix, doubtful: map.image(self.doubtful & facts.nodes()), ..*self }
+    }
+
+    fn is_below(&self, facts: &Structure, other: &Self) -> bool {
+        classes::is_below(&self.matrix, facts, &other.matrix)
+    }
+
+    fn join_with(&mut self, other: &Self, facts: [&Structure; 2], thresholds: Option<&Thresholds>) {
+        self.matrix = Rc::new(classes::joined([&self.matrix, &other.matrix], facts, thresholds));
+        self.doubtful =
+            (facts[0].nodes() | facts[1].nodes()) - (facts[0].present() & facts[1].present());
+        self.is_widened |= other.is_widened || thresholds.is_some();
+    }
+
+    fn narrow_with(&mut self, next: &Self, next_facts: &Structure) {
+        self.matrix = Rc::new(classes::narrowed(&self.matrix, &next.matrix, next_facts));
+    }
+
+    fn is_widened(&self) -> bool {
+        self.is_widened
+    }
+
+    fn assign(&mut self, facts: &Structure, target: Dimension, value: &Number) {
+        let ceiling =
+            self.ceiling(value).filter(|ceiling| ceiling.terms.iter().all(|term| term.1 != target));
+        self.set(target, &self.linearise(value));
+        if let Some(ceiling) = ceiling {
+            self.constrain(facts, &Sum::of(target).minus(&ceiling), Nodes::NONE);
+        }
+    }
+
+    fn assign_weakly(&mut self, target: Dimension, source: Dimension) {
+        match self.matrix.find(target).zip(self.matrix.find(source)) {
+            Some((target, source)) => self.matrix_mut().blend(target, source),
+            None => self.forget(&|gone| gone == target),
+        }
+    }
+
+    fn forget(&mut self, gone: &dyn Fn(Dimension) -> bool) {
+        if self.matrix.dimensions().iter().any(|&dimension| gone(dimension)) {
+            self.matrix = Rc::new(self.matrix.without(gone));
+        }
+    }
+
+    fn assume(&mut self, facts: &Structure, left: &Number, relation: Relation, right: &Number) {
+        let difference = self.linearise(left).minus(&self.linearise(right));
+        self.relate(facts, &difference, relation, Nodes::NONE);
+    }
+
+    fn follow(
+        &mut self,
+        model: &Model,
+        predicate: Option<Predicate>,
+        transition: &mut Transition,
+        assigned: &mut Vec<Dimension>,
+    ) {
+        let is_foreign = |own| matches!(model.vocabulary()[own].meaning, Meaning::Foreign);
+        if !predicate.is_none_or(is_foreign) {
+            return;
+        }
+        let atoms = &model.layout.atoms;
+        let position =
+            atoms.partition_point(|atom| predicate.is_none_or(|own| atom.predicate < own));
+        let done = position.checked_sub(1).map(|previous| atoms[previous].predicate);
+        for count in &model.layout.counts {
+            if done <= Some(count.counted) && predicate.is_none_or(|own| count.counted < own) {
+                self.follow_count(model, count, transition, assigned);
+            }
+        }
+        if let Some(atom) = atoms.get(position) {
+            self.follow_atom(model, atom, transition, assigned);
+        }
+    }
+
+    fn whereabouts(
+        &self,
+        model: &Model,
+        facts: &Structure,
+        sort: Sort,
+        key: &Number,
+    ) -> Whereabouts {
+        match model.layout.is_index(sort) {
+            true => self.find_key(facts, facts.members(sort), key),
+            false => Whereabouts::Among(facts.members(sort)),
+        }
+    }
+
+    fn single_out(
+        &mut self,
+        model: &Model,
+        facts: &mut Structure,
+        (sort, class): (Sort, Node),
+        key: &Number,
+        on_split: OnSplit<'_>,
+    ) -> Result<Node, Halt> {
+        match model.layout.is_index(sort) {
+            true => self.isolate(facts, (class, facts.members(sort) - class), key, on_split),
+            false => Ok(class),
+        }
+    }
+
+    fn split_at(
+        &mut self,
+        facts: &mut Structure,
+        class: Node,
+        at: &Number,
+        on_split: OnSplit<'_>,
+    ) -> Result<(), Halt> {
+        self.trisect(facts, class, at, on_split)
+    }
+
+    fn repartition(
+        &mut self,
+        model: &Model,
+        facts: &mut Structure,
+        abstraction: &[Predicate],
+        on_split: OnSplit<'_>,
+    ) -> Result<(), Halt> {
+        self.split_along_lines(model, facts, abstraction, on_split)
+    }
+
+    fn bounds(&self) -> Vec<Bound> {
+        self.matrix.bounds().collect()
+    }
+}

@@ -1,0 +1,90 @@
+//! What one partitioning of an array's keys tells another (§4.1.2 and §4.2.6).
+//!
+//! Every integer lies in some class of each partitioning. So what holds of all the classes of one
+//! that a class of another may meet holds of that class too.
+
+use super::QuantifiedZones;
+use super::arithmetic::Sum;
+use super::matrix::UNBOUNDED;
+use crate::shape::logic::{Node, Nodes, Predicate, Row, Sort, Structure, Truth};
+use crate::shape::model::{Dimension, Model, Overlap, Quantity};
+
+impl QuantifiedZones {
+    pub(super) fn share_overlap(
+        &mut self,
+        model: &Model,
+        facts: &mut Structure,
+        overlap: &Overlap,
+    ) {
+        for (own, &sort) in overlap.sorts.iter().enumerate() {
+            for (other, &covering) in overlap.sorts.iter().enumerate().filter(|&(at, _)| at != own)
+            {
+                for class in facts.members(sort) {
+                    let members = Sum::of(Quantity::VALUE.at(class));
+                    let cover = self.meeting(facts.members(covering), &members);
+                    if cover.is_empty() {
+                        // No member can be less than itself, so the class is dropped.
+                        let value = Quantity::VALUE.at(class);
+                        self.tighten(facts, value, value, -1);
+                        continue;
+                    }
+                    for twins in &overlap.twins {
+                        inherit(model, facts, (twins[own], sort, class), (twins[other], cover));
+                    }
+                    for &quantity in overlap.quantities.iter().chain(&[Quantity::VALUE]) {
+                        self.inherit_bounds(facts, quantity.at(class), cover);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Bounds a dimension by the weakest of the bounds that its quantity has on `cover`.
+    fn inherit_bounds(&mut self, facts: &Structure, own: Dimension, cover: Nodes) {
+        for other in self.matrix().dimensions().to_vec().into_iter().filter(|&other| other != own) {
+            let weakest = |bound: &dyn Fn(Dimension) -> i64| {
+                let each = cover.into_iter().map(|class| own.quantity.at(class));
+                // The diagonal compares a member with itself, and not with the others.
+                let is_self =
+                    |source: Dimension| source == other && facts.summaries().contains(other.class);
+                each.map(|source| if is_self(source) { UNBOUNDED } else { bound(source) })
+                    .fold(i64::MIN, i64::max)
+            };
+            let above = weakest(&|source| self.matrix().bound(source, other));
+            let below = weakest(&|source| self.matrix().bound(other, source));
+            self.tighten(facts, own, other, above);
+            self.tighten(facts, other, own, below);
+        }
+    }
+}
+
+/// Leaves a predicate, on a class, only the values that its twin has somewhere on `cover`.
+fn inherit(
+    model: &Model,
+    facts: &mut Structure,
+    (predicate, sort, class): (Predicate, Sort, Node),
+    (twin, cover): (Predicate, Nodes),
+) {
+    let sorts = &model.vocabulary()[predicate].sorts;
+    let mut positions = (0..sorts.len()).filter(|&at| sorts[at] == sort);
+    let (Some(position), None) = (positions.next(), positions.next()) else { return };
+    for keys in facts.keys(sorts) {
+        let row = facts.row(predicate, &keys);
+        let allowed = match keys.get(position) {
+            None => {
+                let theirs = facts.row(twin, &keys);
+                let truth = Truth::new(theirs.holds.meets(cover), theirs.fails.meets(cover));
+                row.overwritten(class.into(), Row::uniform(truth, class.into()))
+            }
+            Some(&key) if key == class => {
+                cover.into_iter().fold(Row::default(), |all, covering| {
+                    let mut keys = keys.to_vec();
+                    keys[position] = covering;
+                    all.join(facts.row(twin, &keys))
+                })
+            }
+            Some(_) => continue,
+        };
+        facts.set_row(predicate, &keys, row.meet(allowed));
+    }
+}
