@@ -8,6 +8,7 @@ use crate::solver::Promises;
 
 /// Which calls of a procedure share one analysis of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum ContextPolicy {
     /// `none`: all of them.
     None,

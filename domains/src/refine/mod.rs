@@ -35,6 +35,7 @@ use crate::lattice::Lattice;
 
 /// What tells two runs apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Criterion {
     /// Which way each branch went the last time: a bounded disjunction. `!=` counts as `<` or `>`.
     Branches,

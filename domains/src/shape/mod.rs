@@ -1,6 +1,6 @@
 //! Shape analysis in three-valued logic, after McCloskey, "Practical Shape Analysis", ch. 2.
 //!
-//! A state is a disjunction of [structures](logic::Structure), whose nodes summarise objects that
+//! A state is a disjunction of three-valued structures, whose nodes summarise objects that
 //! agree on some predicates. The predicates come from the program's hints and from how it uses its
 //! fields. It proves memory safety of lists, trees and their mixtures, at a cost that grows with the
 //! number of ways in which variables can alias. It knows nothing of integers:
@@ -17,6 +17,7 @@ mod heap;
 mod invariant;
 mod known;
 mod leaks;
+#[doc(hidden)]
 pub mod logic;
 pub(crate) mod model;
 mod naming;
@@ -39,6 +40,7 @@ use crate::lang::Program;
 
 /// When two structures are merged into one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Abstraction {
     /// When their nodes have the same canonical names, as in TVLA. No node of objects is ever empty.
     EqualNames,
@@ -52,6 +54,7 @@ pub fn domain(program: Rc<Program>, abstraction: Abstraction) -> impl ProgramDom
 }
 
 /// The predicates with which [`domain`] analyses a program; `None` if it has too many types.
+#[doc(hidden)]
 pub fn vocabulary(program: Rc<Program>) -> Option<logic::Vocabulary> {
     domain::model_for::<Heap>(program).map(|model| model.vocabulary().clone())
 }

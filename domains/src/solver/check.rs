@@ -20,6 +20,7 @@ use crate::lattice::{Dynamic, Lattice};
 /// An unknown whose value is not what its solver promised.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("unknown {} {reason}", unknown.0)]
+#[non_exhaustive]
 pub struct Flaw {
     /// Which.
     pub unknown: Unknown,

@@ -50,6 +50,7 @@ pub enum Ending {
 
 /// The record of one run.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Run {
     /// The seed that repeats it.
     pub seed: u64,

@@ -28,6 +28,7 @@ enum Slot {
 
 /// An allocated object.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Object {
     /// Its type.
     pub ty: TypeId,
@@ -37,6 +38,7 @@ pub struct Object {
 
 /// One call that has not returned.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Frame {
     /// Where it is: in a caller, the source of the call edge.
     pub node: NodeId,

@@ -23,6 +23,7 @@ impl Type {
 
 /// `type Name;`
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct ReferenceType {
     /// Its name.
     pub name: String,
@@ -30,6 +31,7 @@ pub struct ReferenceType {
 
 /// A plain variable or a map.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Variable {
     /// Its name. Those that lowering adds have names that no source text can spell.
     pub name: String,
@@ -74,6 +76,7 @@ pub enum Role {
 
 /// A total, pure, uninterpreted function.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Operator {
     /// Its name.
     pub name: String,
@@ -85,6 +88,7 @@ pub struct Operator {
 
 /// A procedure and its control-flow graph.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Procedure {
     /// Its name.
     pub name: String,
@@ -114,6 +118,7 @@ pub struct Procedure {
 
 /// What a call can touch. Hints are not counted.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Footprint {
     /// The global variables and maps that it reads or writes, sorted.
     pub accessed: Vec<VarId>,

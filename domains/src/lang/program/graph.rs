@@ -8,6 +8,7 @@ use crate::lang::Span;
 
 /// A program point. A run passes its obligations in order, then takes one outgoing edge.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Node {
     /// The procedure that it belongs to.
     pub procedure: ProcedureId,
@@ -103,6 +104,7 @@ pub struct Call {
 
 /// A condition that must hold at a node, or else its check fails. A check may have several.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Obligation {
     /// The check that fails with it.
     pub check: CheckId,

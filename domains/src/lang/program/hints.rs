@@ -8,6 +8,7 @@ use crate::lang::{Arithmetic, Int, Relation};
 
 /// `predicate P(parameters) = formula;`
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Predicate {
     /// Its name, which is unique within its scope.
     pub name: String,
@@ -23,6 +24,7 @@ pub struct Predicate {
 
 /// `function F(parameters) = card(counted) formula;`
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Cardinality {
     /// Its name, which is unique within its scope.
     pub name: String,
@@ -36,6 +38,7 @@ pub struct Cardinality {
 
 /// `partitioning Name = predicates;`
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Partitioning {
     /// Its name, which is unique within its scope.
     pub name: String,
@@ -47,6 +50,7 @@ pub struct Partitioning {
 
 /// A formula with its variables. Definitions never refer to one another in a cycle.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Definition {
     /// The name and type of each [`Binder`], parameters first. Each is bound once.
     pub binders: Vec<(String, Type)>,
