@@ -2,9 +2,11 @@
 //!
 //! Each disjunct of the [shape domain](crate::shape) gets a difference-bound matrix whose dimensions
 //! are quantified over its nodes: a field of all objects in a class, a class's size, the integers in
-//! a class of array indices. The two sides trade facts through predicates. It proves counters,
-//! array contents, index invariants and reference counts, at a cost quadratic in the dimensions for
-//! every step. A relation among three unknown integers is beyond it.
+//! a class of array indices. It proves counters, array contents, index invariants and reference
+//! counts, at a cost quadratic in the dimensions for every step. A relation among three unknown
+//! integers is beyond it.
+//!
+//! `pair` combines any two sides, which trade facts through predicates; `zones` is the integer side.
 
 mod pair;
 #[cfg(test)]

@@ -1,7 +1,7 @@
-//! One disjunct: the shared facts with what its side knows besides, and the operations that statements are made of.
+//! One disjunct, and the operations that statements are made of.
 
 use super::logic::{
-    Full, Infeasible, Node, NodeMap, Nodes, Predicate, Row, Sort, Structure, Truth,
+    Full, Infeasible, Names, Node, NodeMap, Nodes, Predicate, Row, Sort, Structure, Truth,
 };
 use super::model::{Core, Model, Number};
 use super::update::Update;
@@ -39,6 +39,7 @@ pub(crate) fn feasible<T>(
     cases.into_iter().filter(|case| !matches!(case, Err(Halt::Infeasible))).collect()
 }
 
+/// The shared facts, with what a side knows besides.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Case<S> {
     pub facts: Structure,
@@ -163,14 +164,25 @@ impl<S: Side> Case<S> {
         Ok(self.refined(model, split)?.0)
     }
 
+    /// Its canonical abstraction.
+    pub fn blurred(&self, model: &Model, abstraction: &[Predicate]) -> Result<Self, Halt> {
+        let merged = |case: &Self| case.regrouped(&Names::new(&case.facts, abstraction).blur());
+        let split = match self.repartitioned(model, abstraction) {
+            // Lines that have moved leave classes behind, and each new line would split them all.
+            Err(Halt::Limit) => merged(self).repartitioned(model, abstraction),
+            split => split,
+        };
+        Ok(merged(&split?))
+    }
+
     /// Splits the classes of indices that lie across one of the lines among `abstraction`.
-    pub fn repartition(&mut self, model: &Model, abstraction: &[Predicate]) -> Result<(), Halt> {
-        let before = self.facts.clone();
-        self.side.repartition(model, &mut self.facts, abstraction, &mut |_, _, _| {})?;
-        if self.facts != before {
-            self.side.saturate(model, &mut self.facts, Some(&before))?;
+    fn repartitioned(&self, model: &Model, abstraction: &[Predicate]) -> Result<Self, Halt> {
+        let Case { mut facts, mut side } = self.clone();
+        side.repartition(model, &mut facts, abstraction, &mut |_, _, _| {})?;
+        if facts != self.facts {
+            side.saturate(model, &mut facts, Some(&self.facts))?;
         }
-        Ok(())
+        Ok(Case { facts, side })
     }
 
     /// The cases that an abstraction can express: TVLA's has no node of objects that may be empty.

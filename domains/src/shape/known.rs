@@ -91,10 +91,7 @@ impl<S: Side> Known<S> {
         model: &Model,
         naming: &Naming,
     ) -> Result<Option<Shared<S>>, Halt> {
-        let blur = |mut case: Case<S>| {
-            case.repartition(model, naming.abstraction())?;
-            Ok(vec![case.regrouped(&Names::new(&case.facts, naming.abstraction()).blur())])
-        };
+        let blur = |case: Case<S>| Ok(vec![case.blurred(model, naming.abstraction())?]);
         Ok(self.after(Some(&Step::Blur(naming.digest())), blur)?.pop())
     }
 
