@@ -94,7 +94,12 @@ impl Tool {
     fn read(path: &Path) -> Result<Tool, String> {
         let text = crate::files::read_text(path)?;
         let Adapter { name, command, property, answers } =
-            toml::from_str(&text).map_err(|error| error.to_string())?;
+            toml::from_str(&text).map_err(|error| {
+                // The error's own text quotes the line, which can be of any length.
+                let before =
+                    text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
+                format!("line {}: {}", before.split('\n').count(), error.message())
+            })?;
         answers.check()?;
         if !command.iter().skip(1).any(|argument| argument.contains("{program}")) {
             return Err("`command` must pass the C file to the tool as `{program}`".to_owned());

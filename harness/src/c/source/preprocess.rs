@@ -10,6 +10,10 @@ use domains::lang::{Span, limits};
 use super::too_large;
 use crate::c::task::DataModel;
 use crate::c::{Checked, Refusal};
+use crate::resources::cap_memory_of;
+
+/// A few macros that double each other would otherwise fill the machine before any output came.
+const MEMORY_MIB: libc::rlim_t = 128;
 
 enum Outcome {
     Expanded(String),
@@ -21,6 +25,10 @@ enum Outcome {
 pub(super) fn expand(path: &Path, text: &str, model: DataModel) -> Checked<String> {
     match run(path, text, model) {
         Ok(Outcome::Expanded(expanded)) => Ok(expanded),
+        Ok(Outcome::Rejected(complaints)) if ran_out_of_memory(&complaints) => {
+            let construct = format!("macros or includes that take over {MEMORY_MIB} MiB to expand");
+            Err(Refusal::unsupported(Span::default(), construct))
+        }
         Ok(Outcome::Rejected(complaints)) => Err(first_error(&complaints)),
         Ok(Outcome::TooLarge) => Err(too_large()),
         Err(error) => {
@@ -36,6 +44,7 @@ fn run(path: &Path, text: &str, model: DataModel) -> io::Result<Outcome> {
     fs::write(&input, text)?;
     let mut command = Command::new("cc");
     command.args(["-E", "-w", "-std=gnu11", "-x", "c"]).env("LC_ALL", "C");
+    cap_memory_of(&mut command, MEMORY_MIB << 20);
     if model == DataModel::Ilp32 {
         use_32_bit_headers(&mut command, scratch.path())?;
     }
@@ -65,6 +74,11 @@ fn use_32_bit_headers(command: &mut Command, scratch: &Path) -> io::Result<()> {
     command.args(["-m32", "-idirafter", "/usr/include/x86_64-linux-gnu", "-idirafter"]);
     command.arg(scratch);
     Ok(())
+}
+
+fn ran_out_of_memory(complaints: &str) -> bool {
+    !complaints.contains("error: ")
+        && ["memory exhausted", "out of memory"].iter().any(|words| complaints.contains(words))
 }
 
 fn first_error(complaints: &str) -> Refusal {

@@ -89,6 +89,14 @@ fn deep_input_is_read_or_refused_without_a_stack_overflow() {
     }
 }
 
+#[test]
+fn macros_that_keep_doubling_are_refused_before_they_fill_the_memory() {
+    let doublings: String = (0..40).map(|n| format!("#define M{} M{n} M{n}\n", n + 1)).collect();
+    let text = format!("#define M0 x++;\n{doublings}int main() {{ int x = 0; M40 }}");
+    let message = refusal("a.c", &text).to_string();
+    assert!(message.contains("MiB"), "{message}");
+}
+
 fn task(properties: &str, rest: &str, wanted: Option<Property>) -> Result<Task, String> {
     let text =
         format!("format_version: '2.0'\ninput_files: 'a.c'\nproperties:\n{properties}{rest}");
