@@ -31,9 +31,13 @@ impl QuantifiedZones {
                     for twins in &overlap.twins {
                         inherit(model, facts, (twins[own], sort, class), (twins[other], cover));
                     }
-                    for &quantity in overlap.quantities.iter().chain(&[Quantity::VALUE]) {
-                        self.inherit_bounds(facts, quantity.at(class), cover);
+                    // An undefined entry has no bounds, not even against itself in another class.
+                    for (quantity, defined) in &overlap.entries {
+                        if facts.get(defined[own], &[class]) == Truth::True {
+                            self.inherit_bounds(facts, quantity.at(class), cover);
+                        }
                     }
+                    self.inherit_bounds(facts, Quantity::VALUE.at(class), cover);
                 }
             }
         }

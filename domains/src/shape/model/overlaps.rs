@@ -27,8 +27,8 @@ pub(crate) struct Overlap {
     moved: FxHashMap<VarId, Sort>,
     /// Predicates that say the same of the integers, one for each sort.
     pub twins: Vec<Vec<Predicate>>,
-    /// The entries of the arrays of integers.
-    pub quantities: Vec<Quantity>,
+    /// The entries of each array of integers, and for each sort where they are defined.
+    pub entries: Vec<(Quantity, Vec<Predicate>)>,
 }
 
 impl Layout {
@@ -64,8 +64,8 @@ impl Builder<'_> {
                 room -= 1;
             }
             if sorts.len() > 1 {
-                let (twins, quantities) = Default::default();
-                self.layout.overlaps.push(Overlap { sorts, moved, twins, quantities });
+                let (twins, entries) = Default::default();
+                self.layout.overlaps.push(Overlap { sorts, moved, twins, entries });
             }
         }
     }
@@ -141,7 +141,8 @@ impl Builder<'_> {
                     further: Vec::new(),
                 };
                 array.further = twinnings.iter().map(view).collect();
-                overlap.quantities.extend(array.quantity);
+                let defined = array.views().map(|view| view.defined).collect();
+                overlap.entries.extend(array.quantity.zip(defined));
             }
         }
     }
