@@ -105,6 +105,7 @@ impl<S: Side> Known<S> {
         let (own, theirs) = (self.names(naming), other.names(naming));
         if own.missing_from(&theirs) != Nodes::NONE
             || theirs.missing_from(&own).meets(other.case.facts.present())
+            || !self.may_embed(other)
         {
             return None;
         }
@@ -117,11 +118,17 @@ impl<S: Side> Known<S> {
 
     /// Whether it embeds in `other` in any way.
     pub fn embeds(&self, other: &Known<S>) -> bool {
+        let is_below = |map: &_| {
+            let own = self.case.regrouped(map);
+            own.side.is_below(&own.facts, &other.case.side)
+        };
+        self.may_embed(other) && self.case.facts.embeds_in(&other.case.facts, is_below)
+    }
+
+    /// Compares what needs no map of the nodes. Most pairs of cases already differ there.
+    fn may_embed(&self, other: &Known<S>) -> bool {
         let (own, other) = (&self.case, &other.case);
-        own.facts.embeds_in(&other.facts, |map| {
-            let own = own.regrouped(map);
-            own.side.is_below(&own.facts, &other.side)
-        })
+        own.facts.may_embed_in(&other.facts) && own.side.may_be_below(&other.side)
     }
 
     /// Whether it embeds in `other`, with each node going to the node of the same number.

@@ -59,6 +59,11 @@ pub(crate) trait Side: Clone + Debug + Default + PartialEq + 'static {
         true
     }
 
+    /// A quick test of the order, which fails only if no regrouping would put it below `other`.
+    fn may_be_below(&self, _other: &Self) -> bool {
+        true
+    }
+
     /// The join or, given thresholds, the widening, between sides whose classes are numbered alike.
     fn join_with(&mut self, _other: &Self, _facts: [&Structure; 2], _: Option<&Thresholds>) {}
 

@@ -68,6 +68,10 @@ impl<A: Side, B: Side> Side for Pair<A, B> {
         self.0.is_below(facts, &other.0) && self.1.is_below(facts, &other.1)
     }
 
+    fn may_be_below(&self, other: &Self) -> bool {
+        self.0.may_be_below(&other.0) && self.1.may_be_below(&other.1)
+    }
+
     fn join_with(&mut self, other: &Self, facts: [&Structure; 2], widen: Option<&Thresholds>) {
         self.0.join_with(&other.0, facts, widen);
         self.1.join_with(&other.1, facts, widen);

@@ -96,6 +96,18 @@ pub(super) fn is_below(own: &Matrix, facts: &Structure, other: &Matrix) -> bool 
     })
 }
 
+/// The order on the dimensions that belong to no class.
+pub(super) fn scalars_are_below(own: &Matrix, other: &Matrix) -> bool {
+    let scalars = other.dimensions().iter().zip(0..).filter(|(d, _)| d.class == Node::UNDEFINED);
+    let scalars: SmallVec<[_; 32]> = scalars.map(|(&d, theirs)| (own.find(d), theirs)).collect();
+    scalars.iter().all(|&(left, row)| {
+        scalars.iter().all(|&(right, column)| {
+            let most = left.zip(right).map_or(UNBOUNDED, |(left, right)| own.at(left, right));
+            row == column || most <= other.at(row, column)
+        })
+    })
+}
+
 /// The join or, given thresholds, the widening.
 pub(super) fn joined(
     matrices: [&Matrix; 2],

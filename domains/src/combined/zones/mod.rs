@@ -152,6 +152,10 @@ impl Side for QuantifiedZones {
         classes::is_below(&self.matrix, facts, &other.matrix)
     }
 
+    fn may_be_below(&self, other: &Self) -> bool {
+        classes::scalars_are_below(&self.matrix, &other.matrix)
+    }
+
     fn join_with(&mut self, other: &Self, facts: [&Structure; 2], thresholds: Option<&Thresholds>) {
         self.matrix = Rc::new(classes::joined([&self.matrix, &other.matrix], facts, thresholds));
         self.doubtful =

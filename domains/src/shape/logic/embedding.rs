@@ -15,13 +15,19 @@ struct Search<'a, F> {
 }
 
 impl Structure {
+    /// Whether `other` allows what it says of the fixed nodes, as any embedding requires.
+    pub fn may_embed_in(&self, other: &Structure) -> bool {
+        let mut rows = self.values.rows.iter().zip(&other.values.rows);
+        rows.all(|(own, &other)| own.map(|set| set & self.fixed).join(other) == other)
+    }
+
     /// Whether it embeds in `other` by a map that `accept` agrees to. A long search answers no.
     pub fn embeds_in(&self, other: &Structure, accept: impl Fn(&NodeMap) -> bool) -> bool {
         let rows = || self.values.rows.iter().zip(&other.values.rows);
-        if rows().any(|(own, &other)| own.map(|set| set & self.fixed).join(other) != other) {
+        if !self.may_embed_in(other) {
             return false;
         }
-        let mut choices = Vec::new();
+        let (mut choices, mut unfilled) = (Vec::new(), other.present - other.fixed);
         for (&own, &theirs) in self.members.iter().zip(&other.members) {
             for node in own - self.fixed {
                 let large_enough =
@@ -35,7 +41,11 @@ impl Structure {
                     return false;
                 }
                 choices.push((node, images));
+                unfilled -= images.when(self.present.contains(node));
             }
+        }
+        if !unfilled.is_empty() {
+            return false;
         }
         choices.sort_by_key(|(_, images)| images.len());
         let (map, placed) = (NodeMap::identity(), self.fixed);

@@ -35,6 +35,7 @@ impl Truth {
 }
 
 impl From<bool> for Truth {
+    #[inline]
     fn from(value: bool) -> Truth {
         Truth::new(value, !value)
     }
@@ -52,6 +53,7 @@ impl Node {
     pub const UNDEFINED: Node = Node(0);
 
     /// Its position, below [`Node::LIMIT`].
+    #[inline]
     pub fn index(self) -> usize {
         usize::from(self.0)
     }
@@ -72,26 +74,31 @@ impl Nodes {
     pub const NONE: Nodes = Nodes(0);
 
     /// Whether it has no member.
+    #[inline]
     pub fn is_empty(self) -> bool {
         self.0 == 0
     }
 
     /// How many members it has.
+    #[inline]
     pub fn len(self) -> usize {
         self.0.count_ones() as usize
     }
 
     /// Whether `node` is a member.
+    #[inline]
     pub fn contains(self, node: Node) -> bool {
         self.0 >> node.0 & 1 == 1
     }
 
     /// Whether the two have a member in common.
+    #[inline]
     pub fn meets(self, other: Nodes) -> bool {
         self.0 & other.0 != 0
     }
 
     /// Its member, if it has exactly one.
+    #[inline]
     pub fn single(self) -> Option<Node> {
         self.0.is_power_of_two().then(|| Node(self.0.trailing_zeros() as u8))
     }
@@ -102,12 +109,14 @@ impl Nodes {
     }
 
     /// Itself if the condition holds, and else the empty set.
+    #[inline]
     pub fn when(self, condition: bool) -> Nodes {
         if condition { self } else { Nodes::NONE }
     }
 }
 
 impl From<Node> for Nodes {
+    #[inline]
     fn from(node: Node) -> Nodes {
         Nodes(1 << node.0)
     }
@@ -123,6 +132,7 @@ impl IntoIterator for Nodes {
     type Item = Node;
     type IntoIter = Members;
 
+    #[inline]
     fn into_iter(self) -> Members {
         Members(self.0)
     }
@@ -135,6 +145,7 @@ pub struct Members(u64);
 impl Iterator for Members {
     type Item = Node;
 
+    #[inline]
     fn next(&mut self) -> Option<Node> {
         let lowest = (self.0 != 0).then(|| Node(self.0.trailing_zeros() as u8));
         self.0 &= self.0.wrapping_sub(1);
@@ -167,6 +178,7 @@ set_operators! {
 
 impl Not for Nodes {
     type Output = Nodes;
+    #[inline]
     fn not(self) -> Nodes {
         Nodes(!self.0)
     }
@@ -200,6 +212,7 @@ impl Row {
     }
 
     /// Its value at a node.
+    #[inline]
     pub fn at(self, node: Node) -> Truth {
         Truth::new(self.holds.contains(node), self.fails.contains(node))
     }
@@ -210,21 +223,25 @@ impl Row {
     }
 
     /// Where it is ½.
+    #[inline]
     pub fn unknown(self) -> Nodes {
         self.holds & self.fails
     }
 
     /// Where it is 1.
+    #[inline]
     pub fn certain(self) -> Nodes {
         self.holds - self.fails
     }
 
     /// What either allows.
+    #[inline]
     pub fn join(self, other: Row) -> Row {
         Row { holds: self.holds | other.holds, fails: self.fails | other.fails }
     }
 
     /// What both allow.
+    #[inline]
     pub fn meet(self, other: Row) -> Row {
         Row { holds: self.holds & other.holds, fails: self.fails & other.fails }
     }
