@@ -36,6 +36,17 @@ fn arithmetic_follows_the_signs() {
     }
 }
 
+/// A quantity belongs to one class, so it cannot stand for the entries of such a map.
+#[test]
+fn a_map_with_two_keys_has_no_numeric_facts() {
+    let text = "type N; global distance[N, N]: int, p, q: N;
+        procedure main() {
+          p := new N; q := new N; distance[p, p] := 0; distance[p, q] := 1;
+          assert(distance[p, p] = 1);
+        }";
+    assert!(left_open(text).contains(&"assert"));
+}
+
 const TWO_BOUNDS: &str = "
     type N;
     global next[N]: N, low[N]: int, high[N]: int, head: N;
@@ -229,5 +240,35 @@ fn the_invariant_refuses_wrong_counts_fields_and_segments() {
     assert_eq!(membership(&program, &*analysis).1, 0);
     for wrong in [[2, 1, 1], [1, 2, 1], [1, 1, 2]] {
         assert!(membership(&Program::parse(&text(wrong)).unwrap(), &*analysis).1 > 0, "{wrong:?}");
+    }
+}
+
+#[test]
+fn past_the_limit_on_dimensions_further_variables_are_unbounded() {
+    let declarations: String = (0..130).map(|at| format!("global v{at}: int;")).collect();
+    let stores: String = (0..130).map(|at| format!("v{at} := {at};")).collect();
+    let text = format!(
+        "{declarations} procedure main() {{
+           {stores} v1 := 7; assert(v0 = 0 && v1 = 7); assert(v129 = 129);
+         }}"
+    );
+    assert_eq!(testing::proved_assertions(&combined(), &testing::settings(), &text), [true, false]);
+}
+
+/// Types and further partitionings draw on one supply of sorts.
+#[test]
+fn partitionings_make_do_with_the_sorts_that_the_types_leave() {
+    let indices: Vec<String> = (0..10).map(|at| format!("i{at}")).collect();
+    let stores: String = indices.iter().map(|index| format!("level[{index}] := 1;")).collect();
+    for count in [0, 24] {
+        let types: String = (0..count).map(|at| format!("type T{at};")).collect();
+        let text = format!(
+            "{types} global level[int]: int, a[int]: int, b[int]: int, c[int]: int;
+             procedure main(j: int, k: int, l: int, {}: int) {{
+               a[j] := 0; b[k] := 0; c[l] := 0; {stores} assert(level[i9] = 1);
+             }}",
+            indices.join(": int, ")
+        );
+        assert_eq!(left_open(&text), [""; 0], "{count} types");
     }
 }

@@ -1,10 +1,11 @@
 mod all_paths;
 mod coincidence;
 
-use super::{Partitions, TermGraphs};
+use super::equalities::{Equalities, Rule};
+use super::{Partitions, Symbol, TermGraphs};
 use crate::analysis::testing::{analyze, proved_assertions, settings};
 use crate::analysis::{Analyzer, Context, ContextPolicy, Forward, Settings, Verdict};
-use crate::lang::CheckKind;
+use crate::lang::{CheckKind, Program, VarId};
 
 const DECLARATIONS: &str = "operator a(): term; operator b(): term; operator g(term): term;
     operator h(term): term; operator f(term, term): term; operator size(term): int;
@@ -77,6 +78,15 @@ fn the_programs_own_terms_are_too_small_a_working_set() {
         x := g(z); x := h(x); } y := g(y); y := h(y); assert(x = y); }";
     assert_eq!(proved(&Forward::new(|program| Partitions::with_limit(program, 0)), text), [false]);
     both_prove(text, &[true]);
+}
+
+#[test]
+fn the_working_set_is_traced_round_a_loop_only_once() {
+    let text = "procedure main() { havoc x; y := x;
+        while (*) { x := g(x); y := g(y); } assert(x = y); }";
+    both_prove(text, &[true]);
+    let text = format!("{DECLARATIONS} {text}");
+    assert!(!analyze(&Forward::new(Partitions::new), &insensitive(), &text).1.hit_limit());
 }
 
 #[test]
@@ -154,4 +164,24 @@ fn invariants_are_shown_in_the_programs_terms() {
     let text = format!("procedure main() {{ havoc y; x := y; {} }}", "x := f(x, x);".repeat(64));
     let shown = shown_at_exit(&Forward::new(TermGraphs::new), &text);
     assert!(shown.starts_with("x = f(#1, #1) where #1 = f(#2, #2), ") && shown.len() < 2000);
+}
+
+#[test]
+fn a_long_term_under_two_powers_is_written_once() {
+    let program = Program::parse("global x, y, z: int; procedure main() {}").unwrap();
+    let named = |name| (0..).map(VarId::new).find(|&id| program[id].name == name).unwrap();
+    let [x, y, z] = ["x", "y", "z"].map(named);
+    let mut shown = Equalities::new(program.into(), |_, _| false);
+    let [start, hole] = [Rule::Variable(z), Rule::Hole].map(|rule| shown.rule(rule));
+    let template = shown.rule(Rule::Apply(Symbol::Negate, vec![hole]));
+    let mut power =
+        |times: u32, inner| shown.rule(Rule::Repeat { template, times: times.into(), inner });
+    let long = power(1000, start);
+    let (twice, thrice) = (power(2, long), power(3, long));
+    shown.state(x, twice);
+    shown.state(y, thrice);
+    assert_eq!(
+        shown.to_string(),
+        "x = #2^2(#1) && y = #2^3(#1) where #1 = #2^1000(z), #2(•) = (-•)"
+    );
 }

@@ -194,3 +194,44 @@ fn repeated_squaring_stays_small() {
     }
     for_domains!(test: Intervals, Congruences, Octagons, Polyhedra);
 }
+
+#[test]
+fn a_quotient_is_no_larger_than_its_dividend_whatever_the_sign_of_the_divisor() {
+    fn test<D: BaseDomain>() {
+        for divisor in [v(1).compared(Le, 1), v(1).compared(Ge, -1)] {
+            let mut state: D = given([v(0).compared(Ge, 0), divisor]);
+            state.assign(Var(2), &(v(0) / v(1)));
+            assert_eq!(state.bounds(&(v(0) - v(2))).0, Some(Int::ZERO), "{state:?}");
+            assert_eq!(state.bounds(&(v(0) + v(2))).0, Some(Int::ZERO), "{state:?}");
+        }
+    }
+    for_domains!(test: Octagons, Polyhedra);
+}
+
+/// The rational polyhedron has the vertex `n = 1, n / 2 = 1/2`. Rounding a bound hides one such
+/// half, but not two.
+#[test]
+fn a_quotient_of_polyhedra_is_cut_to_the_integers() {
+    for sign in [1, -1] {
+        let mut state: Polyhedra = given([v(0).compared(Gt, 0), v(1).compared(Gt, 0)]);
+        state.assign(Var(2), &(v(0) / (2 * sign)));
+        state.assign(Var(3), &(v(1) / (2 * sign)));
+        let rest = v(0) + v(1) - (v(2) + v(3)) * sign;
+        assert_eq!(state.bounds(&rest), (Some(2.into()), None), "{state}");
+    }
+}
+
+#[test]
+fn a_meet_carries_a_class_across_an_equality() {
+    fn test<D: BaseDomain>() {
+        let even: D = given([(v(0) % 2).compared(Eq, 0)]);
+        let summary: D = given([v(1).compared(Eq, v(0) + 2)]);
+        for (mut state, other) in [(even.clone(), &summary), (summary.clone(), &even)] {
+            state.meet_with(other);
+            state.eliminate(Var(0));
+            assert!(state.entails(&(v(1) % 2).compared(Eq, 0)), "{state:?}");
+            assert!(!state.entails(&(v(1) % 4).compared(Eq, 0)), "{state:?}");
+        }
+    }
+    for_domains!(test: WithCongruences<Octagons>, WithCongruences<Polyhedra>);
+}

@@ -5,6 +5,7 @@ use crate::analysis::testing::{analyze, proved_assertions, settings};
 use crate::analysis::{Context, Forward};
 use crate::base::BaseDomain;
 use crate::domain::{Lifted, erase};
+use crate::lang::Program;
 use crate::numeric::{Intervals, Zones};
 
 fn partitioned<B: BaseDomain>(criterion: Criterion, most_cases: usize) -> Forward {
@@ -79,6 +80,26 @@ fn a_disequality_is_one_of_two_cases() {
         if (a != b) { if (a <= b) { assert(b - a >= 1); assert(b - a >= 2); } }
     }";
     needs::<Zones>(Criterion::Branches, text);
+}
+
+/// Only integers have an order to split by, and a compound operand would be evaluated twice.
+#[test]
+fn only_a_disequality_of_plain_integers_is_split() {
+    for (guard, split) in
+        [("a != b", 1), ("a = 3", 1), ("a < b", 0), ("a % 2 != b", 0), ("p != q", 0)]
+    {
+        let text = format!(
+            "type T; procedure main(a: int, b: int) p, q: T; {{
+                p := new T; q := null; if ({guard}) {{ a := 0; }}
+            }}"
+        );
+        let program = Rc::new(Program::parse(&text).unwrap());
+        let inner = erase(Lifted::<Zones>::new(Rc::clone(&program)));
+        let domain = Partitioned::new(Rc::clone(&program), inner, Criterion::Branches, 4);
+        let edges = program.nodes().flat_map(|(_, node)| &node.outgoing);
+        let found = edges.filter_map(|&edge| domain.disequality(&program[edge]));
+        assert_eq!(found.count(), split, "{guard}");
+    }
 }
 
 #[test]

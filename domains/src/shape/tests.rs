@@ -1,6 +1,7 @@
 //! The shape domains on whole programs. Every analysis is also tested against runs.
 
-use super::{Abstraction, domain};
+use super::model::Model;
+use super::{Abstraction, Heap, Side, domain};
 use crate::analysis::{Analysis, Context, ContextPolicy, Forward, Settings, Verdict, testing};
 use crate::domain::Membership;
 use crate::lang::Program;
@@ -244,4 +245,46 @@ fn a_list_is_shown_and_drawn() {
         "{shown}"
     );
     assert!(drawn.starts_with("digraph") && drawn.contains("peripheries=2"), "{drawn}");
+}
+
+fn model(text: &str) -> Model {
+    Model::new(Program::parse(text).unwrap().into(), true, [Heap::instrument, Heap::elaborate])
+        .unwrap()
+}
+
+/// Overlapping partitionings would make up for one shared sort, but there are only a few of them.
+#[test]
+fn arrays_share_a_sort_only_if_they_share_an_index() {
+    let model = model(
+        "global a[int]: int, b[int]: int, c[int]: int;
+         procedure main(i: int, j: int) { a[i] := 1; b[i] := 2; c[j] := 3; }",
+    );
+    let [a, b, c] = ["a", "b", "c"].map(|name| {
+        let (array, _) = model.program.variables().find(|(_, it)| it.name == name).unwrap();
+        model.layout.place(array).unwrap().keys[0]
+    });
+    assert_eq!(a, b);
+    assert_ne!(a, c);
+}
+
+#[test]
+fn a_variable_that_is_dead_wherever_nodes_merge_gets_no_reachability() {
+    let model = model(
+        "type N; global next[N]: N;
+         procedure main() list, fresh, rest: N; {
+           list := null;
+           while (*) { fresh := new N; next[fresh] := list; list := fresh; }
+           while (list != null) { rest := next[list]; delete list; list := rest; }
+         }",
+    );
+    let is_declared = |name: &str| model.vocabulary().predicates().any(|(_, it)| it.name == name);
+    assert_eq!(["list.next*", "fresh.next*", "rest.next*"].map(is_declared), [true, false, false]);
+}
+
+#[test]
+fn a_guard_on_constants_is_decided_without_an_integer_side() {
+    let text =
+        |guard| format!("procedure main() {{ head := null; if ({guard}) next[head] := null; }}");
+    assert_eq!(left_open(&with_lists(&text("2 < 1"))), [""; 0]);
+    assert_eq!(left_open(&with_lists(&text("1 < 2"))), ["null-dereference"]);
 }
