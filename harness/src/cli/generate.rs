@@ -4,10 +4,7 @@ use std::path::PathBuf;
 
 use crate::emit;
 use crate::error::{Error, Status, print};
-use crate::generate::{Family, from_seed};
-
-/// A program of this many lines stays well within the longest source text.
-const MOST_LINES: i64 = 200_000;
+use crate::generate::{Family, MOST_LINES, from_seed};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,7 +29,7 @@ pub(super) struct Args {
     seed: u64,
     /// About how long the program is
     #[arg(long, value_name = "LINES", default_value_t = 60)]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..=MOST_LINES))]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=MOST_LINES as i64))]
     size: u32,
     /// The language to print it in
     #[arg(long, value_enum, default_value = "pbj")]

@@ -44,6 +44,9 @@ pub const RUNS: u64 = 8;
 /// The most steps that one of the suite's runs takes.
 pub const STEPS: usize = 3_000;
 
+/// A program of this many lines stays well within the longest source text.
+pub(crate) const MOST_LINES: usize = 200_000;
+
 /// A grammar of programs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Family {

@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::c::{self, Property};
 use crate::files::{decode, read_text};
-use crate::generate::{self, Family};
+use crate::generate::{self, Family, MOST_LINES};
 
 /// A program, in a form that is small to keep and can be sent to a worker.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -107,6 +107,9 @@ impl Source {
             }
             Origin::Builtin(path) => {
                 self.load_text(discover::builtin_bytes(path).and_then(decode).map_err(plain)?)
+            }
+            Origin::Generated { lines, .. } if *lines > MOST_LINES => {
+                Err(plain(format!("a generated program has at most {MOST_LINES} lines")))
             }
             Origin::Generated { family, seed, lines } => {
                 let generated = generate::from_seed(family.parse().map_err(plain)?, *seed, *lines);

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
+use clap::builder::RangedU64ValueParser;
 use domains::analysis::ContextPolicy;
 use rustc_hash::FxHashSet;
 
 use crate::c::Property;
-use crate::generate::Family;
+use crate::generate::{Family, MOST_LINES};
 use crate::input::{self, InputError, Source};
 use crate::results::{Shard, stable_hash};
 
@@ -38,6 +39,7 @@ pub(crate) struct Selection {
     pub generate: Option<usize>,
     /// The size of generated programs [default: from 30 to 100]
     #[arg(long, value_name = "LINES")]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=MOST_LINES as u64))]
     pub size: Option<usize>,
     /// Leave out the built-in programs
     #[arg(long)]

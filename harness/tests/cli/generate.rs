@@ -28,4 +28,6 @@ fn bad_flags_are_named() {
     folder.run("generate --family list").exits(2).says("did you mean `lists`?");
     folder.run("generate --family lists --size 0").exits(2).says("--size");
     folder.run("generate --family lists --size 99999999").exits(2).says("--size");
+    folder.run("suite --size 999999999999").exits(2).says("--size");
+    folder.run("run generated:lists:1:999999999999").exits(2).says("at most 200000 lines");
 }
