@@ -58,6 +58,7 @@ pub(crate) fn write_task(path: &Path, module: &Module, safe: bool) -> io::Result
     let c_file =
         c_file.ok_or_else(|| io::Error::other("a task file needs a name such as task.yml"))?;
     let task = task_file(module, c_file, safe).map_err(io::Error::other)?;
+    std::fs::create_dir_all(path.parent().unwrap_or(path))?;
     std::fs::write(&c_path, super::c(module).map_err(io::Error::other)?)?;
     for (property, formulas) in [
         (Property::UnreachCall, &["! call(reach_error())"][..]),

@@ -18,8 +18,8 @@ fn a_generated_program_is_the_one_that_a_suite_names() {
 fn it_writes_c_and_task_files() {
     let folder = Folder::new();
     folder.run("generate --family recursive --seed 2 --emit c").exits(0).prints("int main(");
-    folder.run("generate --family recursive --seed 2 --task task.yml").exits(0);
-    assert!(folder.read("task.yml").contains("expected_verdict"));
+    folder.run("generate --family recursive --seed 2 --task tasks/task.yml").exits(0);
+    assert!(folder.read("tasks/task.yml").contains("expected_verdict"));
 }
 
 #[test]
