@@ -14,8 +14,7 @@
 //! | [`analysis`] | program + domain + solver + context policy → invariants and verdicts |
 //!
 //! What is documented here is the whole of the promised API. The items that are public but hidden
-//! (`shape::logic`, `shape::vocabulary`, `herbrand::templates` and `herbrand::Symbol`) serve this
-//! project's own fuzz targets and benchmarks, and may change in any release.
+//! serve this project's own harness, fuzz targets and benchmarks, and may change in any release.
 
 pub mod analysis;
 pub mod base;

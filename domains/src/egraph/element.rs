@@ -89,6 +89,7 @@ impl EGraph {
     }
 
     /// How many applications of symbols it holds, garbage included.
+    #[doc(hidden)]
     pub fn term_count(&self) -> usize {
         self.0.as_ref().map_or(0, |state| state.graph.terms.len())
     }

@@ -41,12 +41,13 @@ pub struct Error {
 
 impl Error {
     /// An error at `span`.
-    pub fn new(span: Span, message: impl Into<String>) -> Self {
+    pub(crate) fn new(span: Span, message: impl Into<String>) -> Self {
         Error { message: message.into(), span }
     }
 }
 
 /// ``"; did you mean `x`?"`` for the candidate nearest to a mistyped name, or nothing.
+#[doc(hidden)]
 pub fn suggestion<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     let tolerance = typed.chars().count().div_ceil(3);
     let typed = typed.to_lowercase();

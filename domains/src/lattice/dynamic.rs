@@ -72,7 +72,7 @@ impl Dynamic {
     }
 
     /// Whether both are clones of one value, which is cheap to tell and implies equivalence.
-    pub fn is_clone_of(&self, other: &Self) -> bool {
+    pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
         match (&self.0, &other.0) {
             (Some(own), Some(other)) => Rc::ptr_eq(own, other),
             (own, other) => own.is_none() && other.is_none(),

@@ -111,6 +111,7 @@ pub fn run(program: &Program, options: &RunOptions) -> Run {
 
 /// Makes the same run as [`run`], but shows each state to `visit` and records nothing, so that its
 /// length costs no memory. A break cuts it short.
+#[doc(hidden)]
 pub fn follow(
     program: &Program,
     options: &RunOptions,

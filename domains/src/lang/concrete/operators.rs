@@ -44,6 +44,7 @@ impl Operators {
     }
 
     /// The id of a term.
+    #[doc(hidden)]
     pub fn intern(&self, term: GroundTerm) -> TermId {
         let digest = match &term {
             GroundTerm::Atom(atom) => self.digest(atom, &[]),

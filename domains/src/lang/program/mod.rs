@@ -117,6 +117,7 @@ impl Program {
 
     /// The same program, but with `int` and `term` locals kept after their last use, so that
     /// invariants still speak of them.
+    #[doc(hidden)]
     pub fn keeping_dead_values(mut self) -> Program {
         for edge in &mut self.edges {
             edge.dead.retain(|dead| {
