@@ -20,7 +20,8 @@ type Checked<T> = Result<T, Error>;
 
 pub(super) fn lower(module: &syntax::Module, entry: Option<&str>) -> Checked<Program> {
     let entry = find_entry(module, entry)?;
-    let mut lowering = Lowering::default();
+    let mut lowering =
+        Lowering { program: Program::empty(), scope: Scope::default(), always_returns: Vec::new() };
     lowering.declare_globals(module)?;
     for procedure in &module.procedures {
         lowering.declare_procedure(procedure)?;
@@ -46,7 +47,6 @@ fn find_entry(module: &syntax::Module, entry: Option<&str>) -> Checked<usize> {
     }
 }
 
-#[derive(Default)]
 struct Lowering {
     program: Program,
     scope: Scope,

@@ -19,7 +19,7 @@ use super::{Error, Span, flow, lower, syntax};
 use hints::{Cardinality, Partitioning, Predicate};
 
 /// A well-typed program. Index it with any of its ids: `program[node]`, `program[variable]`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Program {
     pub(super) types: Vec<ReferenceType>,
     pub(super) variables: Vec<Variable>,
@@ -85,6 +85,24 @@ arenas! {
 }
 
 impl Program {
+    /// What lowering starts from. It has no entry yet, so it must not leave `lang`.
+    pub(super) fn empty() -> Program {
+        Program {
+            types: Vec::new(),
+            variables: Vec::new(),
+            operators: Vec::new(),
+            procedures: Vec::new(),
+            nodes: Vec::new(),
+            edges: Vec::new(),
+            checks: Vec::new(),
+            predicates: Vec::new(),
+            cardinalities: Vec::new(),
+            partitionings: Vec::new(),
+            globals: Vec::new(),
+            entry: ProcedureId::default(),
+        }
+    }
+
     /// Parses and checks a text, with the default entry.
     pub fn parse(text: &str) -> Result<Program, Error> {
         Program::new(&syntax::parse(text)?, None)
