@@ -20,9 +20,11 @@ mod error;
 mod files;
 #[doc(hidden)]
 pub mod generate;
+mod hash;
 mod input;
 mod invariants;
 mod oracle;
+mod output;
 #[doc(hidden)]
 pub mod properties;
 mod reduce;

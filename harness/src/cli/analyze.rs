@@ -8,10 +8,11 @@ use serde_json::json;
 
 use super::ProgramArgs;
 use crate::answers::{Answer, Answers};
-use crate::error::{Error, Status, note, print, print_json};
+use crate::error::{Error, Status};
 use crate::files::write_atomically;
 use crate::input::ListedCheck;
 use crate::invariants::Detail;
+use crate::output::{note, print, print_json};
 use crate::results::{Configuration, FORMAT, Outcome};
 use crate::runner::{Limits, Worker};
 use crate::{MakeRegistry, Registry, auto};

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::compare::{Differences, Race};
-use crate::error::{Error, Status, print};
+use crate::error::{Error, Status};
+use crate::output::print;
 use crate::results::Results;
 
 /// How many regressions of each kind are listed without `--all`.

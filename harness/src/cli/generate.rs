@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use crate::emit;
-use crate::error::{Error, Status, print};
+use crate::error::{Error, Status};
 use crate::generate::{Family, MOST_LINES, from_seed};
+use crate::output::print;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,8 +3,9 @@
 use serde_json::json;
 
 use crate::Registry;
-use crate::error::{Error, Status, print, print_json};
+use crate::error::{Error, Status};
 use crate::generate::Family;
+use crate::output::{print, print_json};
 use crate::results::FORMAT;
 use crate::table::Table;
 

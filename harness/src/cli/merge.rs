@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::error::{Error, Status, note, print};
+use crate::error::{Error, Status};
+use crate::output::{note, print};
 use crate::results::{self, RUNS_FOLDER, Results};
 use crate::suite::Overview;
 

@@ -19,8 +19,9 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::c::Property;
-use crate::error::{Error, Status, note, print};
+use crate::error::{Error, Status};
 use crate::input::Source;
+use crate::output::{note, print};
 use crate::{MakeRegistry, Registry};
 
 const EXAMPLES: &str = "\

@@ -6,8 +6,9 @@ use domains::analysis::ContextPolicy;
 
 use crate::MakeRegistry;
 use crate::c::Property;
-use crate::error::{Error, Status, note, print};
+use crate::error::{Error, Status};
 use crate::input::Source;
+use crate::output::{note, print};
 use crate::reduce::reduce;
 use crate::results::Configuration;
 use crate::runner::{Limits, Worker};

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::error::{Error, Status, print};
+use crate::error::{Error, Status};
 use crate::files::write_atomically;
+use crate::output::print;
 use crate::report::{Format, History};
 use crate::results::RUNS_FOLDER;
 

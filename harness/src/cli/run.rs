@@ -8,7 +8,8 @@ use domains::lang::concrete::Ending;
 use serde_json::json;
 
 use super::ProgramArgs;
-use crate::error::{Error, Status, print, print_json};
+use crate::error::{Error, Status};
+use crate::output::{print, print_json};
 use crate::refute::{LONGEST_RUN, Search, prolong};
 use crate::results::FORMAT;
 use crate::table::percent;

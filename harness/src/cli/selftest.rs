@@ -10,8 +10,9 @@ use serde::Serialize;
 
 use super::WorkerArgs;
 use crate::MakeRegistry;
-use crate::error::{Error, Status, print, print_json};
+use crate::error::{Error, Status};
 use crate::generate::Family;
+use crate::output::{print, print_json};
 use crate::reduce;
 use crate::results::{FORMAT, Oracle};
 use crate::runner::Worker;

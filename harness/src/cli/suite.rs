@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::WorkerArgs;
 use crate::MakeRegistry;
-use crate::error::{Error, Status, note, print};
+use crate::error::{Error, Status};
+use crate::output::{note, print};
 use crate::reduce::Groups;
 use crate::results::{self, Journal, Provenance, RUNS_FOLDER};
 use crate::runner::Limits;

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use crate::c::{self, Property};
-use crate::error::{Error, Status, print};
+use crate::error::{Error, Status};
 use crate::input::Source;
+use crate::output::print;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,6 +3,7 @@
 mod diagnostic;
 mod discover;
 mod expectations;
+mod listing;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -11,6 +12,7 @@ pub(crate) use diagnostic::InputError;
 pub(crate) use discover::{builtin, discover};
 use domains::lang::{CheckKind, Program, syntax};
 pub(crate) use expectations::Expectations;
+pub(crate) use listing::{ListedCheck, Listing};
 use serde::{Deserialize, Serialize};
 
 use crate::c::{self, Property};
@@ -181,36 +183,7 @@ fn name_of(path: &Path) -> String {
     chunks.map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
 }
 
-/// What it takes to report on a program's checks, so that only the worker has to read it.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Listing {
-    /// The file that the positions refer to.
-    pub file: String,
-    /// The checks that bear on the program's property, in the order of the source.
-    pub checks: Vec<ListedCheck>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(crate) struct ListedCheck {
-    /// Its position among all the program's checks.
-    pub index: usize,
-    pub kind: String,
-    pub line: u32,
-    pub column: u32,
-}
-
 impl Loaded {
-    pub fn listing(&self) -> Listing {
-        let relevant = self.program.checks().filter(|(_, check)| self.is_relevant(check.kind));
-        let checks = relevant.map(|(id, check)| ListedCheck {
-            index: id.index(),
-            kind: check.kind.to_string(),
-            line: check.span.line,
-            column: check.span.column,
-        });
-        Listing { file: self.file.clone(), checks: checks.collect() }
-    }
-
     /// Whether checks of this kind bear on the program's property.
     pub fn is_relevant(&self, kind: CheckKind) -> bool {
         self.relevant.as_ref().is_none_or(|relevant| relevant.contains(&kind))

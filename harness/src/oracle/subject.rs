@@ -6,9 +6,10 @@ use domains::lang::CheckId;
 use domains::lang::concrete::{Ending, Run, RunOptions, run};
 
 use crate::generate::{RUNS, STEPS};
+use crate::hash::stable_hash;
 use crate::input::{InputError, Loaded, Source};
 use crate::refute::Search;
-use crate::results::{CheckRecord, Finding, Oracle, ProgramRecord, stable_hash};
+use crate::results::{CheckRecord, Finding, Oracle, ProgramRecord};
 
 /// How many more seeds are tried for a failure that a comment or a task promises.
 const SEARCH_RUNS: u64 = 2000;

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use super::{Symptom, reduce, symptom};
 use crate::MakeRegistry;
-use crate::error::{Error, note};
+use crate::error::Error;
 use crate::input::Source;
+use crate::output::note;
 use crate::results::{ByProgram, Cell, ProgramResults};
 use crate::runner::{Limits, Worker};
 

@@ -8,8 +8,9 @@ use domains::lang::syntax::Module;
 use super::{Judge, shrink};
 use crate::error::Error;
 use crate::files::write_atomically;
+use crate::hash::stable_hash;
 use crate::input::Source;
-use crate::results::{Configuration, Finding, stable_hash};
+use crate::results::{Configuration, Finding};
 use crate::runner::Limits;
 
 const LONGEST_COMMENT: usize = 2_000;

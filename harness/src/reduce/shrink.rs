@@ -5,7 +5,7 @@ use domains::lang::syntax::Module;
 use rustc_hash::FxHashSet;
 
 use super::{edits, procedures, unused};
-use crate::results::stable_hash;
+use crate::hash::stable_hash;
 
 /// Makes the change with this number, or says that the program has no place for it. Numbers run
 /// on from 0, so that after a change the search can go on from where it was.

@@ -3,8 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, note};
+use crate::error::Error;
 use crate::files::has_extension;
+use crate::output::note;
 use crate::results::{Provenance, Results, Totals};
 
 pub(crate) struct History {

@@ -12,7 +12,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::protocol::{Reply, Request};
-use crate::error::note;
+use crate::output::note;
 use crate::resources::{OUT_OF_MEMORY, cpu_time_of};
 use crate::results::Outcome;
 

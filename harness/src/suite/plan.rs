@@ -11,9 +11,11 @@ use domains::lang::Program;
 
 use super::Selection;
 use super::selection::distinct;
-use crate::error::{Error, note};
+use crate::error::Error;
+use crate::hash::stable_hash;
 use crate::input::{InputError, Source};
-use crate::results::{Configuration, Journal, PlanRecord, ProgramRecord, stable_hash};
+use crate::output::note;
+use crate::results::{Configuration, Journal, PlanRecord, ProgramRecord};
 use crate::runner::Limits;
 use crate::{DomainEntry, Registry};
 

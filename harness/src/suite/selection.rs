@@ -8,8 +8,9 @@ use rustc_hash::FxHashSet;
 
 use crate::c::Property;
 use crate::generate::{Family, MOST_LINES};
+use crate::hash::stable_hash;
 use crate::input::{self, InputError, Source};
-use crate::results::{Shard, stable_hash};
+use crate::results::Shard;
 
 /// How many programs the default suite generates.
 pub(crate) const DEFAULT_GENERATED: usize = 60;
