@@ -35,6 +35,7 @@ mod resources;
 mod results;
 mod runner;
 mod selftest;
+mod stack;
 mod suite;
 mod table;
 mod tool;

@@ -1,18 +1,18 @@
-//! Aligned text tables.
+//! Tables, which print as aligned text.
 
 use std::fmt::{self, Display};
 
 /// A table whose leading columns are text, set left, and whose others are figures, set right.
 pub(crate) struct Table {
-    rows: Vec<Vec<String>>,
-    text_columns: usize,
+    pub text_columns: usize,
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<String>>,
 }
 
 impl Table {
     pub fn new(text_columns: usize, header: impl IntoIterator<Item: Display>) -> Table {
-        let mut table = Table { rows: Vec::new(), text_columns };
-        table.row(header);
-        table
+        let header = header.into_iter().map(|cell| cell.to_string()).collect();
+        Table { text_columns, header, rows: Vec::new() }
     }
 
     pub fn row(&mut self, cells: impl IntoIterator<Item: Display>) {
@@ -22,12 +22,13 @@ impl Table {
 
 impl Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let all_rows = || std::iter::once(&self.header).chain(&self.rows);
         let width = |column: usize| {
-            let cells = self.rows.iter().filter_map(|row| row.get(column));
+            let cells = all_rows().filter_map(|row| row.get(column));
             cells.map(|cell| cell.chars().count()).max().unwrap_or(0)
         };
-        let widths: Vec<usize> = (0..self.rows[0].len()).map(width).collect();
-        for row in &self.rows {
+        let widths: Vec<usize> = (0..self.header.len()).map(width).collect();
+        for row in all_rows() {
             let padded = row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
                 match column < self.text_columns {
                     true => format!("{cell:<width$}"),

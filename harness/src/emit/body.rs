@@ -159,8 +159,3 @@ impl<'a> Body<'a> {
         result
     }
 }
-
-/// Runs `work` with room for one more level of a deep tree.
-pub(super) fn grown<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 1 << 20, work)
-}

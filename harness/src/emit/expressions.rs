@@ -3,10 +3,11 @@
 use domains::lang::syntax::{Binary, Expr, ExprKind, Name, Place};
 use domains::lang::{Arithmetic, CheckKind, Relation, Span, Type};
 
-use super::body::{Body, Exit, grown};
+use super::body::{Body, Exit};
 use super::declarations::operator_name;
 use super::layout::{extent, holder};
 use super::operand::{Operand, Precedence, Range};
+use crate::stack::grown;
 
 const CHOICE: &str = "__VERIFIER_nondet_bool()";
 

@@ -3,11 +3,12 @@
 use domains::lang::syntax::{Binary, Expr, ExprKind, Name, Place, Statement, StatementKind};
 use domains::lang::{CheckKind, ProcedureId, Type};
 
-use super::body::{Body, Exit, grown};
+use super::body::{Body, Exit};
 use super::declarations::arbitrary;
 use super::expressions::Location;
 use super::layout::reference;
 use super::operand::Operand;
+use crate::stack::grown;
 
 impl Body<'_> {
     pub(super) fn statements(&mut self, statements: &[Statement]) {

@@ -4,10 +4,9 @@ use std::collections::BTreeSet;
 
 use super::chart::Chart;
 use super::escape::markup;
-use super::tables::{self, Grid};
-use super::{History, figures};
+use super::{History, figures, tables};
 use crate::results::{Configuration, Outcome, Results, Totals};
-use crate::table::percent;
+use crate::table::{Table, percent};
 
 /// Findings past this many start folded.
 const OPEN_FINDINGS: usize = 5;
@@ -37,9 +36,10 @@ pub(super) fn render(history: &History) -> String {
         let [precision, cost] = figures::trend(history);
         parts.push(charts([("Precision", precision), ("Cost", cost)]));
     }
-    parts.push(table(&tables::trend(history)));
+    parts.push(render_table(&tables::trend(history)));
     parts.extend(
-        tables::axes(results).map(|(title, grid)| format!("<h2>{title}</h2>\n{}", table(&grid))),
+        tables::axes(results)
+            .map(|(title, table)| format!("<h2>{title}</h2>\n{}", render_table(&table))),
     );
     let unreadable = tables::unreadable(results);
     parts.extend((!unreadable.is_empty()).then(|| "<h2>Files not read</h2>".to_owned()));
@@ -135,14 +135,14 @@ fn matrix_cell(configuration: &Configuration, totals: &Totals, has_finding: bool
     format!(r#"<td title="{title}"{look}>{}</td>"#, share.trim_end_matches('%'))
 }
 
-fn table(grid: &Grid) -> String {
+fn render_table(table: &Table) -> String {
     let row = |tag: &str, cells: &[String]| {
         let cells = cells.iter().enumerate().map(|(column, cell)| {
-            let class = if column < grid.text_columns { r#" class="text""# } else { "" };
+            let class = if column < table.text_columns { r#" class="text""# } else { "" };
             format!("<{tag}{class}>{}</{tag}>", markup(cell))
         });
         format!("<tr>{}</tr>\n", cells.collect::<String>())
     };
-    let rows: String = grid.rows.iter().map(|cells| row("td", cells)).collect();
-    format!("<div class=\"scrolls\"><table>\n{}{rows}</table></div>", row("th", &grid.header))
+    let rows: String = table.rows.iter().map(|cells| row("td", cells)).collect();
+    format!("<div class=\"scrolls\"><table>\n{}{rows}</table></div>", row("th", &table.header))
 }

@@ -1,8 +1,8 @@
 //! The report as Markdown.
 
-use super::History;
 use super::escape::{fenced, markdown};
-use super::tables::{self, Grid};
+use super::{History, tables};
+use crate::table::Table;
 
 pub(super) fn render(history: &History) -> String {
     let results = &history.latest;
@@ -11,7 +11,7 @@ pub(super) fn render(history: &History) -> String {
     let mut parts = vec![
         "# Soundings report\n".to_owned(),
         markdown(&tables::origin(history)) + "\n",
-        table(&Grid { text_columns: 0, header, rows: vec![figures] }),
+        render_table(&Table { text_columns: 0, header, rows: vec![figures] }),
     ];
     let findings = tables::findings(results);
     parts.extend((!findings.is_empty()).then(|| "## Findings\n".to_owned()));
@@ -26,17 +26,18 @@ pub(super) fn render(history: &History) -> String {
     parts.extend((!unreadable.is_empty()).then(|| "## Files not read\n".to_owned()));
     parts.extend(unreadable.into_iter().map(fenced));
     let trend = (history.runs.len() > 1).then(|| ("Trend", tables::trend(history)));
-    for (title, grid) in tables::axes(results).into_iter().chain(trend) {
-        parts.push(format!("## {title}\n\n{}", table(&grid)));
+    for (title, table) in tables::axes(results).into_iter().chain(trend) {
+        parts.push(format!("## {title}\n\n{}", render_table(&table)));
     }
     parts.join("\n")
 }
 
-fn table(grid: &Grid) -> String {
+fn render_table(table: &Table) -> String {
     let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
     let row = |cells: &Vec<String>| line(cells.iter().map(|cell| markdown(cell)).collect());
-    let rule = (0..grid.header.len()).map(|at| if at < grid.text_columns { "---" } else { "--:" });
-    row(&grid.header)
+    let rule =
+        (0..table.header.len()).map(|at| if at < table.text_columns { "---" } else { "--:" });
+    row(&table.header)
         + &line(rule.map(String::from).collect())
-        + &grid.rows.iter().map(row).collect::<String>()
+        + &table.rows.iter().map(row).collect::<String>()
 }

@@ -5,17 +5,10 @@ use indexmap::IndexMap;
 use super::History;
 use crate::compare::why_times_differ;
 use crate::results::{Cell, Finding, Outcome, Results, Totals};
-use crate::table::percent;
+use crate::table::{Table, percent};
 
 /// The trend's table shows this many runs.
 const RECENT_RUNS: usize = 15;
-
-/// A header and rows. The leading columns are text, and the others figures.
-pub(super) struct Grid {
-    pub text_columns: usize,
-    pub header: Vec<String>,
-    pub rows: Vec<Vec<String>>,
-}
 
 /// Which run this is.
 pub(super) fn origin(history: &History) -> String {
@@ -54,7 +47,7 @@ pub(super) fn headlines(history: &History) -> Vec<(&'static str, String)> {
 }
 
 /// A table for each axis of the configurations, under its title.
-pub(super) fn axes(results: &Results) -> [(&'static str, Grid); 3] {
+pub(super) fn axes(results: &Results) -> [(&'static str, Table); 3] {
     [
         ("Domains", axis("domain", results, |cell| &cell.configuration.domain)),
         ("Solvers", axis("solver", results, |cell| &cell.configuration.solver)),
@@ -62,7 +55,7 @@ pub(super) fn axes(results: &Results) -> [(&'static str, Grid); 3] {
     ]
 }
 
-fn axis(name: &str, results: &Results, key: fn(&Cell) -> &String) -> Grid {
+fn axis(name: &str, results: &Results, key: fn(&Cell) -> &String) -> Table {
     let occurring = results.summary.outcomes.iter().filter(|(_, count)| **count > 0);
     let outcomes: Vec<Outcome> = occurring.map(|(&outcome, _)| outcome).collect();
     let mut header = vec![name.to_owned(), "cells".to_owned()];
@@ -81,7 +74,7 @@ fn axis(name: &str, results: &Results, key: fn(&Cell) -> &String) -> Grid {
         ]);
         row
     };
-    Grid {
+    Table {
         text_columns: 1,
         header,
         rows: Totals::by(&results.cells, key).into_iter().map(row).collect(),
@@ -93,7 +86,7 @@ pub(super) fn milliseconds_a_cell(totals: &Totals) -> f64 {
 }
 
 /// The recent runs, latest first.
-pub(super) fn trend(history: &History) -> Grid {
+pub(super) fn trend(history: &History) -> Table {
     let header = ["started (UTC)", "commit", "cells", "findings", "assertions proved", "ms a cell"];
     let latest = &history.latest_run().provenance;
     let rows = history.runs.iter().rev().take(RECENT_RUNS).map(|run| {
@@ -109,7 +102,7 @@ pub(super) fn trend(history: &History) -> Grid {
             },
         ]
     });
-    Grid { text_columns: 2, header: header.map(String::from).into(), rows: rows.collect() }
+    Table { text_columns: 2, header: header.map(String::from).into(), rows: rows.collect() }
 }
 
 /// A finding, with the others that were reduced to the same program.
@@ -138,9 +131,8 @@ impl Group<'_> {
 pub(super) fn findings(results: &Results) -> Vec<Group<'_>> {
     let mut groups: IndexMap<_, Group<'_>> = IndexMap::new();
     for (position, (program, cell, finding)) in results.findings().enumerate() {
-        let line = finding.line.map_or_else(String::new, |line| format!(", line {line}"));
-        let under = cell.map_or_else(String::new, |cell| format!(", under {}", cell.configuration));
-        let title = format!("{}: {program}{line}{under}", finding.oracle);
+        let place = finding.place(program, cell);
+        let title = format!("{}: {place}", finding.oracle);
         let group = groups.entry(finding.saved_as.as_ref().ok_or(position));
         group.and_modify(|group| group.others += 1).or_insert(Group { title, finding, others: 0 });
     }

@@ -255,6 +255,13 @@ impl Finding {
         }
     }
 
+    /// Where it was found: the program, with the line and the configuration if it has them.
+    pub fn place(&self, program: &str, cell: Option<&Cell>) -> String {
+        let line = self.line.map_or_else(String::new, |line| format!(", line {line}"));
+        let under = cell.map_or_else(String::new, |cell| format!(", under {}", cell.configuration));
+        format!("{program}{line}{under}")
+    }
+
     pub fn on_line(self, line: u32) -> Finding {
         Finding { line: Some(line), ..self }
     }

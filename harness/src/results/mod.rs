@@ -90,6 +90,12 @@ pub(crate) struct CheckRecord {
     pub ignored: bool,
 }
 
+impl ProgramRecord {
+    pub fn unreadable(name: String, error: InputError) -> ProgramRecord {
+        ProgramRecord { name, error: Some(error), ..ProgramRecord::default() }
+    }
+}
+
 impl Results {
     /// Sorts and sums, so that the order in which cells finished leaves no trace.
     pub fn new(

@@ -72,11 +72,7 @@ fn run_job(
 ) -> Option<()> {
     let source = &job.source;
     if !job.is_surveyed {
-        let unreadable = |error| ProgramRecord {
-            name: source.name.clone(),
-            error: Some(error),
-            ..ProgramRecord::default()
-        };
+        let unreadable = |error| ProgramRecord::unreadable(source.name.clone(), error);
         let mut record = worker.survey(source).unwrap_or_else(unreadable);
         for finding in &mut record.findings {
             let seed =
@@ -104,9 +100,7 @@ fn run_job(
 
 /// A command line that a shell takes as it is.
 fn command(name: &str, source: &Source, flags: Vec<String>) -> String {
-    let property =
-        source.property.and_then(|property| clap::ValueEnum::to_possible_value(&property));
-    let property = property.map(|value| format!("--property={}", value.get_name()));
+    let property = source.property.map(|property| format!("--property={property}"));
     let words = [source.name.clone()].into_iter().chain(flags).chain(property);
     let quoted = words.map(|word| {
         let is_plain = word.chars().all(|c| c.is_alphanumeric() || "+-./:=_".contains(c));

@@ -11,13 +11,8 @@ pub(crate) fn describe_finding(
     finding: &Finding,
     in_full: bool,
 ) -> String {
-    let line = finding.line.map_or_else(String::new, |line| format!(", line {line}"));
-    let under = cell.map_or_else(String::new, |cell| format!(", under {}", cell.configuration));
-    let mut text = format!(
-        "FINDING ({}) {program}{line}{under}: {}\n",
-        finding.oracle,
-        clipped(&finding.message)
-    );
+    let place = finding.place(program, cell);
+    let mut text = format!("FINDING ({}) {place}: {}\n", finding.oracle, clipped(&finding.message));
     let evidence = [
         ("seed", finding.seed.map(|seed| seed.to_string())),
         ("state", finding.state.as_deref().map(clipped)),

@@ -13,7 +13,7 @@ use super::Selection;
 use super::selection::distinct;
 use crate::error::Error;
 use crate::hash::stable_hash;
-use crate::input::{InputError, Source};
+use crate::input::Source;
 use crate::output::note;
 use crate::results::{Configuration, Journal, PlanRecord, ProgramRecord};
 use crate::runner::Limits;
@@ -216,12 +216,8 @@ fn methods(
 /// Reads the written programs now, so that a bad one is reported at once and gets no cells.
 fn read_programs(registry: &Registry, selection: &Selection) -> (Vec<Job>, Vec<ProgramRecord>) {
     let (sources, errors) = selection.programs();
-    let record = |name: String, error: InputError| ProgramRecord {
-        name,
-        error: Some(error),
-        ..ProgramRecord::default()
-    };
-    let unlisted = errors.into_iter().map(|error| record(error.message.clone(), error));
+    let unlisted =
+        errors.into_iter().map(|error| ProgramRecord::unreadable(error.message.clone(), error));
     let (mut jobs, mut unreadable) = (Vec::new(), unlisted.collect::<Vec<_>>());
     for source in sources {
         let outline = match source.family().is_none().then(|| source.load()).transpose() {
@@ -237,7 +233,7 @@ fn read_programs(registry: &Registry, selection: &Selection) -> (Vec<Job>, Vec<P
                 OnceLock::from(Outline::of(&loaded.program, &loaded.text))
             }
             Err(error) => {
-                unreadable.push(record(source.name, error));
+                unreadable.push(ProgramRecord::unreadable(source.name, error));
                 continue;
             }
         };

@@ -4,6 +4,8 @@ use domains::lang::{Expr, VarId};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use crate::stack::grown;
+
 /// How many values one enumeration may look at.
 const BUDGET: usize = 400_000;
 
@@ -130,8 +132,4 @@ impl Values {
         let operands = arguments.into_iter().map(operand).collect::<Result<_, _>>()?;
         Ok(with_operands(&self.shapes[shape], operands))
     }
-}
-
-fn grown<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 1 << 20, work)
 }

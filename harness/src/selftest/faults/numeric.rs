@@ -6,7 +6,7 @@ use domains::lang::{Arithmetic, Relation};
 use domains::lattice::Lattice;
 use domains::numeric::{Congruences, Octagons, Polyhedra};
 
-use super::{Fault, Hooks};
+use super::{Fault, Hooks, variables_of};
 
 pub(super) fn faults() -> Vec<Fault> {
     vec![
@@ -116,9 +116,5 @@ fn is_sum(fact: &Constraint) -> bool {
 }
 
 fn is_relation(fact: &Constraint) -> bool {
-    let mut variables = 0;
-    [&fact.left, &fact.right]
-        .into_iter()
-        .for_each(|side| side.for_each_var(&mut |_| variables += 1));
-    variables > 1
+    variables_of(fact).len() > 1
 }
