@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::contexts::{Contexts, Start};
+use super::meter::Meter;
 use super::value::{Located, Shared};
 use super::{Context, ContextPolicy, Settings, Stop};
 use crate::domain::AnyDomain;
@@ -38,7 +39,7 @@ impl Equations {
         Ok(Equations {
             dead_ends: dead_ends(&program),
             program,
-            shared: Rc::new(Shared { domain, counters: Cell::default() }),
+            shared: Rc::new(Shared { domain, meter: Meter::default() }),
             fuel: Cell::new(settings.fuel),
             policy: settings.policy,
             contexts: RefCell::new(contexts),
@@ -190,7 +191,7 @@ impl System<Dynamic> for Equations {
         unknown: Unknown,
         lookup: Lookup<'_, Dynamic>,
     ) -> Result<Dynamic, OutOfFuel> {
-        if self.shared.count(|counters| &mut counters.evaluations) > self.fuel.get() {
+        if self.shared.meter.count(|counters| &mut counters.evaluations) > self.fuel.get() {
             return Err(OutOfFuel);
         }
         let (id, context) = self.locate(unknown);

@@ -36,7 +36,7 @@ impl Analyzer for Forward {
         let equations = Equations::new(program.clone(), self.0(program.clone()), settings)?;
         let solution = settings.solver.solve(&equations)?;
         let mut solved = Solved {
-            counters: equations.shared.counters.get(),
+            counters: equations.shared.meter.counters(),
             equations,
             solution,
             settings: settings.clone(),

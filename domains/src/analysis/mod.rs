@@ -5,6 +5,7 @@ mod equations;
 mod forward;
 mod interface;
 mod laws;
+mod meter;
 mod policy;
 #[cfg(test)]
 pub(crate) mod testing;

@@ -1,10 +1,9 @@
 //! The values of the forward equations: abstract states that know where they are.
 
-use std::cell::Cell;
 use std::fmt::{self, Debug};
 use std::rc::Rc;
 
-use super::Counters;
+use super::meter::Meter;
 use crate::domain::AnyDomain;
 use crate::lang::NodeId;
 use crate::lattice::{Dynamic, Lattice};
@@ -12,20 +11,13 @@ use crate::lattice::{Dynamic, Lattice};
 /// What all values of one analysis share.
 pub(super) struct Shared {
     pub domain: AnyDomain,
-    pub counters: Cell<Counters>,
+    pub meter: Meter,
 }
 
 impl Shared {
-    pub fn count(&self, counter: fn(&mut Counters) -> &mut u64) -> u64 {
-        let mut counters = self.counters.get();
-        *counter(&mut counters) += 1;
-        self.counters.set(counters);
-        *counter(&mut counters)
-    }
-
     pub fn join(&self, state: &mut Dynamic, other: &Dynamic) {
         if !state.is_bottom() && !other.is_bottom() {
-            self.count(|counters| &mut counters.joins);
+            self.meter.count(|counters| &mut counters.joins);
         }
         state.join_with(other);
     }
@@ -34,7 +26,7 @@ impl Shared {
         if state.is_bottom() || next.is_bottom() {
             return state.join_with(next);
         }
-        self.count(|counters| &mut counters.widenings);
+        self.meter.count(|counters| &mut counters.widenings);
         self.domain.widen(state, next, at);
     }
 }

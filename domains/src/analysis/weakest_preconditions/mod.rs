@@ -49,7 +49,7 @@ impl Analyzer for WeakestPreconditions {
         let reaching = Constraints::new(&shared, Reaching { summaries: solved });
         let facts = settings.solver.solve(&reaching)?;
         let mut solved = Solved {
-            counters: shared.counters.get(),
+            counters: shared.meter.counters(),
             solver: settings.solver.clone(),
             verdicts: Vec::new(),
             shared,

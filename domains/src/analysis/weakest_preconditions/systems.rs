@@ -224,7 +224,7 @@ impl<R: Rules> System<Dynamic> for Constraints<R> {
         unknown: Unknown,
         lookup: Lookup<'_, Dynamic>,
     ) -> Result<Dynamic, OutOfFuel> {
-        if self.shared.count(|counters| &mut counters.evaluations) > self.shared.fuel.get() {
+        if self.shared.meter.count(|counters| &mut counters.evaluations) > self.shared.fuel.get() {
             return Err(OutOfFuel);
         }
         let node = NodeId::new(unknown.index());

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::model::Model;
 use crate::analysis::Counters;
+use crate::analysis::meter::Meter;
 use crate::lang::Program;
 use crate::lattice::{Dynamic, Lattice};
 
@@ -14,7 +15,7 @@ pub(super) struct Shared {
     pub program: Rc<Program>,
     /// Never borrowed across a lookup, which may evaluate other unknowns.
     pub model: RefCell<Model>,
-    pub counters: Cell<Counters>,
+    pub meter: Meter,
     /// The count of evaluations at which to stop.
     pub fuel: Cell<u64>,
 }
@@ -24,16 +25,9 @@ impl Shared {
         Rc::new(Shared {
             program: model.program.clone(),
             model: RefCell::new(model),
-            counters: Cell::default(),
+            meter: Meter::default(),
             fuel: Cell::new(fuel),
         })
-    }
-
-    pub fn count(&self, counter: fn(&mut Counters) -> &mut u64) -> u64 {
-        let mut counters = self.counters.get();
-        *counter(&mut counters) += 1;
-        self.counters.set(counters);
-        *counter(&mut counters)
     }
 }
 
@@ -59,7 +53,7 @@ impl<C: Content> Wrapped<C> {
     fn raise(&mut self, other: &Self, counter: fn(&mut Counters) -> &mut u64) {
         match (&mut self.0, &other.0) {
             (Some((shared, own)), Some((_, other))) => {
-                shared.count(counter);
+                shared.meter.count(counter);
                 if !Rc::ptr_eq(own, other) {
                     *own = Rc::new(own.join(other, &mut shared.model.borrow_mut()));
                 }
