@@ -10,7 +10,7 @@ use crate::runner::Analyzed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Answer {
-    Analysed(Verdict),
+    Verdict(Verdict),
     /// The run with this seed fails the check.
     Violated(u64),
 }
@@ -29,7 +29,7 @@ impl Answers {
     /// Nothing is known yet.
     pub fn new(listing: Listing) -> Answers {
         let ids = listing.checks.iter().map(|check| CheckId::new(check.index));
-        let checks = ids.map(|id| (id, Answer::Analysed(Verdict::Unknown))).collect();
+        let checks = ids.map(|id| (id, Answer::Verdict(Verdict::Unknown))).collect();
         Answers { listing, checks, attempts: Vec::new(), invariants: Vec::new() }
     }
 
@@ -38,7 +38,7 @@ impl Answers {
         if analyzed.cell.outcome == Outcome::Ok {
             let open_before = self.open().count();
             for (check, answer) in &mut self.checks {
-                if let Answer::Analysed(verdict) = answer {
+                if let Answer::Verdict(verdict) = answer {
                     *verdict = analyzed.cell.verdicts.0[check.index()].min(*verdict);
                 }
             }
@@ -61,7 +61,7 @@ impl Answers {
     /// The checks that are neither proved nor violated.
     pub fn open(&self) -> impl Iterator<Item = CheckId> {
         let unknown =
-            self.checks.iter().filter(|(_, answer)| *answer == Answer::Analysed(Verdict::Unknown));
+            self.checks.iter().filter(|(_, answer)| *answer == Answer::Verdict(Verdict::Unknown));
         unknown.map(|&(check, _)| check)
     }
 

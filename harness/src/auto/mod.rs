@@ -17,8 +17,9 @@ use crate::error::Error;
 use crate::input::{Loaded, Source};
 use crate::invariants::Detail;
 use crate::refute::{Search, is_only_run, prolong};
+use crate::resources::Limits;
 use crate::results::Outcome;
-use crate::runner::{Limits, Worker};
+use crate::runner::Worker;
 use schedule::Step;
 
 /// The part of the whole time that one configuration gets at first.

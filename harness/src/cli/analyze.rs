@@ -13,8 +13,9 @@ use crate::files::write_atomically;
 use crate::input::ListedCheck;
 use crate::invariants::Detail;
 use crate::output::{note, print, print_json};
+use crate::resources::Limits;
 use crate::results::{Configuration, FORMAT, Outcome};
-use crate::runner::{Limits, Worker};
+use crate::runner::Worker;
 use crate::{MakeRegistry, Registry, auto};
 
 const AUTO: &str = "auto";
@@ -108,9 +109,9 @@ fn verdict(answers: &Answers) -> &'static str {
 
 fn name_of(answer: Answer) -> &'static str {
     match answer {
-        Answer::Analysed(Verdict::Proved) => "proved",
-        Answer::Analysed(Verdict::Unreachable) => "unreachable",
-        Answer::Analysed(Verdict::Unknown) => "unknown",
+        Answer::Verdict(Verdict::Proved) => "proved",
+        Answer::Verdict(Verdict::Unreachable) => "unreachable",
+        Answer::Verdict(Verdict::Unknown) => "unknown",
         Answer::Violated(_) => "violated",
     }
 }
@@ -143,7 +144,7 @@ fn as_json(answers: &Answers, with_invariants: bool) -> serde_json::Value {
     });
     let seed = answers.checks.iter().find_map(|(_, answer)| match answer {
         Answer::Violated(seed) => Some(json!(seed)),
-        Answer::Analysed(_) => None,
+        Answer::Verdict(_) => None,
     });
     let invariants = with_invariants.then(|| json!(answers.invariants));
     for (field, value) in
@@ -172,13 +173,13 @@ fn as_text(answers: &Answers) -> String {
     let mut settled = 0;
     for (listed, &(_, answer)) in answers.listing.checks.iter().zip(&answers.checks) {
         let ListedCheck { kind, line, column, .. } = listed;
-        let is_settled = matches!(answer, Answer::Analysed(Verdict::Proved | Verdict::Unreachable));
+        let is_settled = matches!(answer, Answer::Verdict(Verdict::Proved | Verdict::Unreachable));
         settled += usize::from(is_settled);
         if !is_settled || kind == CheckKind::Assert.name() {
             text += &format!("{file}:{line}:{column}: {kind} {}", name_of(answer));
             text += &match answer {
                 Answer::Violated(seed) => format!(" (replay with `run --seed {seed} --runs 1`)\n"),
-                Answer::Analysed(_) => "\n".to_owned(),
+                Answer::Verdict(_) => "\n".to_owned(),
             };
         }
     }

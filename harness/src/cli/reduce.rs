@@ -10,8 +10,9 @@ use crate::error::{Error, Status};
 use crate::input::Source;
 use crate::output::{note, print};
 use crate::reduce::reduce;
+use crate::resources::Limits;
 use crate::results::Configuration;
-use crate::runner::{Limits, Worker};
+use crate::runner::Worker;
 
 const EXAMPLES: &str = "\
 Examples:

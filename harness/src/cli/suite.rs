@@ -7,8 +7,8 @@ use crate::MakeRegistry;
 use crate::error::{Error, Status};
 use crate::output::{note, print};
 use crate::reduce::Groups;
+use crate::resources::Limits;
 use crate::results::{self, Journal, Provenance, RUNS_FOLDER};
-use crate::runner::Limits;
 use crate::suite::{self, Overview, Plan, Selection};
 
 const EXAMPLES: &str = "\

@@ -8,7 +8,7 @@ use super::*;
 use crate::Registry;
 use crate::input::Source;
 use crate::oracle::{self, Subject};
-use crate::runner::Limits;
+use crate::resources::Limits;
 
 /// The lines on which the runs of these seeds fail.
 fn failing_lines(program: &Program, seeds: std::ops::Range<u64>) -> BTreeSet<u32> {

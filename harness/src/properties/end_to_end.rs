@@ -8,8 +8,8 @@ use crate::Registry;
 use crate::generate::{self, Family};
 use crate::input::Source;
 use crate::oracle::{self, Subject};
+use crate::resources::Limits;
 use crate::results::{Configuration, Outcome};
-use crate::runner::Limits;
 
 thread_local! {
     static REGISTRY: Registry = Registry::builtin();

@@ -8,8 +8,9 @@ use crate::MakeRegistry;
 use crate::error::Error;
 use crate::input::Source;
 use crate::output::note;
+use crate::resources::Limits;
 use crate::results::{ByProgram, Cell, ProgramResults};
-use crate::runner::{Limits, Worker};
+use crate::runner::Worker;
 
 /// A broken solver or front end shows under every domain, and reducing each would tell no more.
 const MOST_GROUPS: usize = 12;

@@ -20,8 +20,9 @@ pub(crate) use groups::Groups;
 pub(crate) use saved::Reduced;
 
 use crate::input::Source;
+use crate::resources::Limits;
 use crate::results::{Cell, Finding, Oracle};
-use crate::runner::{Limits, Worker};
+use crate::runner::Worker;
 
 /// After this long, the smallest program so far is the result.
 const PATIENCE: Duration = Duration::from_secs(120);

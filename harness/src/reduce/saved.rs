@@ -10,8 +10,8 @@ use crate::error::Error;
 use crate::files::write_atomically;
 use crate::hash::stable_hash;
 use crate::input::Source;
+use crate::resources::Limits;
 use crate::results::{Configuration, Finding};
-use crate::runner::Limits;
 
 const LONGEST_COMMENT: usize = 2_000;
 

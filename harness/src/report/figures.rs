@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::History;
 use super::chart::{Axis, Chart, Scale, Series};
-use super::history::Run;
+use super::history::RunSummary;
 use super::tables::milliseconds_a_cell;
 use crate::compare::why_times_differ;
 use crate::results::{Cell, Outcome, Results, Totals};
@@ -82,7 +82,7 @@ pub(super) fn cactus(results: &Results) -> Chart {
 
 /// Precision and cost, run by run. Only times that compare with the latest run's are shown.
 pub(super) fn trend(history: &History) -> [Chart; 2] {
-    let chart = |y: Axis, value: &dyn Fn(&Run) -> Option<f64>| {
+    let chart = |y: Axis, value: &dyn Fn(&RunSummary) -> Option<f64>| {
         let runs = (1..).map(f64::from).zip(&history.runs);
         let points = runs.filter_map(|(number, run)| Some((number, value(run)?))).collect();
         let series =
@@ -90,7 +90,7 @@ pub(super) fn trend(history: &History) -> [Chart; 2] {
         Chart { x: Axis { title: "run", scale: Scale::Count }, y, series }
     };
     let latest = &history.latest_run().provenance;
-    let cost = |run: &Run| {
+    let cost = |run: &RunSummary| {
         why_times_differ(&run.provenance, latest)
             .is_none()
             .then(|| milliseconds_a_cell(&run.totals))

@@ -11,12 +11,12 @@ use crate::results::{Provenance, Results, Totals};
 pub(crate) struct History {
     pub(super) latest: Results,
     /// Oldest first. The last is [`History::latest`].
-    pub(super) runs: Vec<Run>,
+    pub(super) runs: Vec<RunSummary>,
     /// The canonical paths that they were read from.
     pub files: Vec<PathBuf>,
 }
 
-pub(super) struct Run {
+pub(super) struct RunSummary {
     pub provenance: Provenance,
     pub totals: Totals,
     pub findings: usize,
@@ -53,7 +53,7 @@ impl History {
         Ok(History { latest: latest.ok_or_else(none)?, runs, files })
     }
 
-    pub(super) fn latest_run(&self) -> &Run {
+    pub(super) fn latest_run(&self) -> &RunSummary {
         self.runs.last().expect("the latest run is among them")
     }
 }
@@ -69,11 +69,11 @@ fn results_files(path: &Path) -> Result<Vec<PathBuf>, Error> {
     Ok(files)
 }
 
-fn load_run(file: &Path) -> Result<(Results, Run), Error> {
+fn load_run(file: &Path) -> Result<(Results, RunSummary), Error> {
     let results = Results::load(file)?;
     let bare = || format!("{} is a baseline, which holds too little for a report", file.display());
     let provenance = results.run.clone().ok_or_else(bare)?;
-    let run = Run {
+    let run = RunSummary {
         provenance,
         totals: results.cells.iter().collect(),
         findings: results.summary.findings,
@@ -81,7 +81,7 @@ fn load_run(file: &Path) -> Result<(Results, Run), Error> {
     Ok((results, run))
 }
 
-impl Run {
+impl RunSummary {
     /// When it started, as `2026-01-31 23:59` in UTC.
     pub fn date(&self) -> String {
         const DAYS_IN_400_YEARS: u64 = 146_097;

@@ -1,5 +1,5 @@
 use super::escape::{fenced, markdown, markup, spreadsheet};
-use super::history::Run;
+use super::history::RunSummary;
 use crate::results::{Provenance, Totals};
 
 #[test]
@@ -18,7 +18,7 @@ fn dates_follow_the_calendar() {
     let date = |started| {
         let (version, profile, machine) = Default::default();
         let provenance = Provenance { version, commit: None, profile, machine, started };
-        Run { provenance, totals: Totals::default(), findings: 0 }.date()
+        RunSummary { provenance, totals: Totals::default(), findings: 0 }.date()
     };
     let dates = [0, 951_868_799, 1_798_761_540, 4_107_542_400].map(date);
     assert_eq!(

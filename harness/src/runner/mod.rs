@@ -12,5 +12,3 @@ mod worker;
 pub(crate) use child::serve;
 pub(crate) use protocol::Analyzed;
 pub(crate) use worker::Worker;
-
-pub(crate) use crate::resources::Limits;

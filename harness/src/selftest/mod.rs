@@ -9,8 +9,9 @@ mod hooks;
 use domains::analysis::ContextPolicy;
 
 use crate::input::Source;
+use crate::resources::Limits;
 use crate::results::{Cell, Configuration};
-use crate::runner::{Limits, Worker};
+use crate::runner::Worker;
 use crate::{DomainEntry, Registry, SolverEntry};
 
 /// What the names of faulty domains and solvers start with.

@@ -10,9 +10,10 @@ use super::plan::{Job, Plan};
 use crate::MakeRegistry;
 use crate::error::Error;
 use crate::input::Source;
+use crate::resources::Limits;
 use crate::results::Outcome::Crashed;
 use crate::results::{Cell, Journal, ProgramRecord};
-use crate::runner::{Limits, Worker};
+use crate::runner::Worker;
 
 enum Finished {
     Program(ProgramRecord),

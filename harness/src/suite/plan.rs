@@ -15,8 +15,8 @@ use crate::error::Error;
 use crate::hash::stable_hash;
 use crate::input::Source;
 use crate::output::note;
+use crate::resources::Limits;
 use crate::results::{Configuration, Journal, PlanRecord, ProgramRecord};
-use crate::runner::Limits;
 use crate::{DomainEntry, Registry};
 
 const PROGRAMS_A_CONFIGURATION: usize = 5;

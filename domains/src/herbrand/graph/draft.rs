@@ -14,7 +14,7 @@ use crate::stack::grown;
 pub(super) struct Draft {
     pub nodes: IndexSet<Node, FxBuildHasher>,
     pub values: BTreeMap<VarId, usize>,
-    pub truncated: bool,
+    pub hit_limit: bool,
 }
 
 impl Draft {
@@ -22,7 +22,7 @@ impl Draft {
         Draft {
             nodes: graph.nodes.iter().cloned().collect(),
             values: graph.values.iter().copied().collect(),
-            truncated: graph.truncated,
+            hit_limit: graph.hit_limit,
         }
     }
 
@@ -78,7 +78,7 @@ impl Draft {
         if self.nodes.len() > bound {
             for node in (0..self.nodes.len()).filter(|&node| names[node] > 0) {
                 if has_term[node] && self.exceeds(node, &names, bound) {
-                    (has_term[node], self.truncated) = (false, true);
+                    (has_term[node], self.hit_limit) = (false, true);
                 }
             }
         }
@@ -98,8 +98,8 @@ impl Draft {
         };
         let kept = self.values.iter().filter(|&(_, &node)| says_something(node));
         let values = kept.map(|(&variable, &node)| (variable, walk.number(node))).collect();
-        let (nodes, truncated) = (walk.nodes.into(), self.truncated);
-        TermGraph { reachable: true, nodes, values, bound, truncated }
+        let (nodes, hit_limit) = (walk.nodes.into(), self.hit_limit);
+        TermGraph { reachable: true, nodes, values, bound, hit_limit }
     }
 
     pub fn children(&self, node: usize) -> &[usize] {

@@ -146,7 +146,7 @@ impl ProgramDomain for TermGraphs {
 
     fn leave(&self, caller: &TermGraph, exit: &TermGraph, call: &Call) -> TermGraph {
         let mut draft = Draft::of(caller);
-        draft.truncated |= exit.truncated;
+        draft.hit_limit |= exit.hit_limit;
         let mut copies = vec![None; exit.nodes.len()];
         for (input, value) in self.inputs(&mut draft, call) {
             if let Some(node) = exit.value(input) {
@@ -198,6 +198,6 @@ impl ProgramDomain for TermGraphs {
     }
 
     fn hit_limit(&self, state: &TermGraph) -> bool {
-        state.truncated
+        state.hit_limit
     }
 }

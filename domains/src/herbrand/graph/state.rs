@@ -32,7 +32,7 @@ pub struct TermGraph {
     /// The most nodes without a variable that a variable's term may have.
     pub(super) bound: usize,
     /// Whether the bound has cost a term.
-    pub(super) truncated: bool,
+    pub(super) hit_limit: bool,
 }
 
 impl TermGraph {
@@ -113,7 +113,7 @@ impl Product<'_> {
             named: both.clone().map(|(_, pair)| (pair, None)).collect(),
             anonymous: FxHashMap::default(),
         };
-        product.draft.truncated = left.truncated || right.truncated;
+        product.draft.hit_limit = left.hit_limit || right.hit_limit;
         for (variable, pair) in both {
             let node = product.named_node(pair);
             product.draft.values.insert(variable, node);
@@ -127,7 +127,7 @@ impl Product<'_> {
         }
         let mut budget = self.graphs[0].bound;
         let term = self.term(pair, &mut budget);
-        self.draft.truncated |= term.is_err();
+        self.draft.hit_limit |= term.is_err();
         let node = term.unwrap_or(None).unwrap_or_else(|| self.draft.unknown());
         self.named.insert(pair, Some(node));
         node

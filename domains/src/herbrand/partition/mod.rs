@@ -130,6 +130,6 @@ impl ProgramDomain for Partitions {
     }
 
     fn hit_limit(&self, state: &Partition) -> bool {
-        state.terms.truncated
+        state.terms.hit_limit
     }
 }

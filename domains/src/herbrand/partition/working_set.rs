@@ -27,7 +27,7 @@ pub(super) struct WorkingSet {
     /// The variables first, and each term after its arguments.
     pub members: IndexSet<Member, FxBuildHasher>,
     /// Whether the limit kept terms out.
-    pub truncated: bool,
+    pub hit_limit: bool,
 }
 
 /// A term whose class is wanted at a node.
@@ -88,7 +88,7 @@ impl WorkingSet {
                 }
                 if self.members.len() > capacity {
                     self.members.truncate(capacity);
-                    self.truncated = true;
+                    self.hit_limit = true;
                     return;
                 }
                 pending.extend(seen.insert(earlier).then_some(earlier));

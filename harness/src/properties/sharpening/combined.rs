@@ -12,7 +12,7 @@ use domains::lang::Relation;
 use crate::input::Source;
 use crate::oracle::{self, Subject};
 use crate::properties::Traits;
-use crate::runner::Limits;
+use crate::resources::Limits;
 use crate::{DomainEntry, Registry};
 
 thread_local! {

@@ -6,7 +6,7 @@ use domains::domain::ProgramDomain;
 use domains::lang::{Action, Arithmetic, Edge, Expr};
 
 use super::{Fault, Hooks, in_intervals};
-use crate::runner::Limits;
+use crate::resources::Limits;
 
 fn uses(edge: &Edge, wanted: impl Fn(&Expr) -> bool) -> bool {
     let mut found = false;
