@@ -55,8 +55,7 @@ pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Erro
         None => registry.domain(&args.domain.unwrap_or_default())?.default_configuration(),
     };
     let source = Source { property: args.property, ..Source::named(&args.file) };
-    let mut worker = Worker::new(&registry);
-    worker.quiet = true;
+    let mut worker = Worker::quiet(&registry);
     let cell = worker.examine(&source, &configuration, &args.limits).map_err(|e| e.to_string())?;
     let Some(finding) = &cell.finding else {
         let (name, outcome) = (&source.name, cell.outcome);

@@ -108,8 +108,7 @@ fn hunt_all(args: &Args, count: usize, registry: MakeRegistry<'_>) -> Result<Vec
     let work = || -> Result<Vec<(usize, Row)>, Error> {
         // Faults hold domains, which are not shared between threads.
         let (registry, faults) = (registry(), chosen(&args.faults)?);
-        let mut worker = Worker::new(&registry);
-        worker.quiet = true;
+        let mut worker = Worker::quiet(&registry);
         let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         let hunted = turns.take_while(|&turn| turn < count).map(|turn| {
             let row = hunt(&faults[turn], &mut worker, args)?;

@@ -64,8 +64,7 @@ impl Groups {
         note(format_args!("reducing {reduced_count} of {findings} findings (groups: {count})"));
 
         let registry = registry();
-        let mut worker = Worker::new(&registry);
-        worker.quiet = true;
+        let mut worker = Worker::quiet(&registry);
         let mut files: BTreeMap<u32, String> = BTreeMap::new();
         for group in self.0.values_mut().take(MOST_GROUPS) {
             let (cell, source) = (&group.cheapest, source_named(&group.cheapest.program));

@@ -24,7 +24,7 @@ pub(crate) struct Worker<'a> {
     /// The wall-clock time at which any request is given up.
     pub deadline: Option<Instant>,
     /// Whether what the process writes to stderr is dropped.
-    pub quiet: bool,
+    quiet: bool,
 }
 
 /// What the process has loaded.
@@ -38,6 +38,11 @@ struct Held {
 impl<'a> Worker<'a> {
     pub fn new(registry: &'a Registry) -> Self {
         Worker { registry, process: None, loaded: None, deadline: None, quiet: false }
+    }
+
+    /// A worker for cells that are expected to crash, whose stderr would be noise.
+    pub fn quiet(registry: &'a Registry) -> Self {
+        Worker { quiet: true, ..Worker::new(registry) }
     }
 
     /// Reads a program for an analysis with this `detail`, and lists its checks.
