@@ -79,8 +79,7 @@ fn heap_free_program() -> Rc<Program> {
 }
 
 fn analyze(analyzer: &Forward, program: &Rc<Program>) {
-    let settings =
-        Settings { solver: Rc::new(Tsmp), policy: ContextPolicy::Bounded(3), fuel: u64::MAX };
+    let settings = Settings::new(Rc::new(Tsmp), ContextPolicy::Bounded(3), u64::MAX);
     black_box(analyzer.analyze(program, &settings).expect("it terminates"));
 }
 

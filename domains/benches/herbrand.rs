@@ -22,7 +22,7 @@ fn family(
     text: fn(usize) -> String,
 ) {
     let mut group = criterion.benchmark_group(name);
-    let settings = Settings { solver: Rc::new(Tsmp), policy: ContextPolicy::None, fuel: u64::MAX };
+    let settings = Settings::new(Rc::new(Tsmp), ContextPolicy::None, u64::MAX);
     for &size in sizes {
         let program = Rc::new(Program::parse(&format!("{DECLARATIONS} {}", text(size))).unwrap());
         group.bench_function(BenchmarkId::from_parameter(size), |bencher| {

@@ -168,7 +168,7 @@ fn independent_lists(count: usize) -> Rc<Program> {
 }
 
 fn analyze(program: &Rc<Program>, abstraction: Abstraction) -> Box<dyn Analysis> {
-    let settings = Settings { solver: Rc::new(Tsmp), policy: ContextPolicy::None, fuel: u64::MAX };
+    let settings = Settings::new(Rc::new(Tsmp), ContextPolicy::None, u64::MAX);
     let analyzer = Forward::new(move |program| shape::domain(program, abstraction));
     analyzer.analyze(program, &settings).expect("it has fuel enough")
 }

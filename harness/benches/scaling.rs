@@ -20,8 +20,7 @@ const SEEDS: u64 = 5;
 const REPEATS: usize = 5;
 
 fn analyze_all(analyzer: &Forward, programs: &[Rc<Program>]) {
-    let settings =
-        Settings { solver: Rc::new(Tsmp), policy: ContextPolicy::Bounded(3), fuel: u64::MAX };
+    let settings = Settings::new(Rc::new(Tsmp), ContextPolicy::Bounded(3), u64::MAX);
     for program in programs {
         black_box(analyzer.analyze(program, &settings).expect("the defaults terminate"));
     }

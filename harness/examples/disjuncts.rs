@@ -39,8 +39,7 @@ fn compare(path: Option<String>) -> Result<(), String> {
     ] {
         let analyzer = Forward::new(move |program| combined::domain(program, abstraction));
         // The thesis inlines calls, and counts each copy of a loop.
-        let settings =
-            Settings { solver: Rc::new(Wto), policy: ContextPolicy::Inline, fuel: u64::MAX };
+        let settings = Settings::new(Rc::new(Wto), ContextPolicy::Inline, u64::MAX);
         let (analysis, cost) = harness::measure(|| analyzer.analyze(program, &settings));
         let analysis = analysis.map_err(|stop| stop.to_string())?;
 

@@ -25,6 +25,7 @@ pub trait Analyzer {
 
 /// The rest of a configuration.
 #[derive(Clone)]
+#[non_exhaustive]
 pub struct Settings {
     /// Solves the equations.
     pub solver: Rc<dyn Solver<Dynamic>>,
@@ -32,6 +33,13 @@ pub struct Settings {
     pub policy: ContextPolicy,
     /// How many right-hand sides may be evaluated.
     pub fuel: u64,
+}
+
+impl Settings {
+    /// A solver and a policy, with this much fuel.
+    pub fn new(solver: Rc<dyn Solver<Dynamic>>, policy: ContextPolicy, fuel: u64) -> Settings {
+        Settings { solver, policy, fuel }
+    }
 }
 
 /// Why an analysis has no result.
@@ -71,8 +79,9 @@ pub enum Verdict {
     Unknown,
 }
 
-/// Work done, which is the same on every machine.
+/// Work done, which is the same on every machine. Count up from the default.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Counters {
     /// Right-hand sides evaluated.
     pub evaluations: u64,

@@ -17,11 +17,11 @@ use std::rc::Rc;
 
 use crate::domain::ProgramDomain;
 use crate::lang::Program;
-use crate::shape::{Abstraction, Analyser, Heap};
+use crate::shape::{Abstraction, Heap, ShapeDomain};
 use pair::Pair;
 use zones::QuantifiedZones;
 
 /// The combination of the shape domain with quantified zones, for a program.
 pub fn domain(program: Rc<Program>, abstraction: Abstraction) -> impl ProgramDomain {
-    Analyser::<Pair<Heap, QuantifiedZones>>::new(program, abstraction)
+    ShapeDomain::<Pair<Heap, QuantifiedZones>>::new(program, abstraction)
 }

@@ -24,7 +24,7 @@ const CASES_KEPT_APART: usize = 24;
 /// Outside loop heads, a structure is blurred only if it has more nodes than this, besides nulls.
 const NODES_KEPT_APART: usize = 28;
 
-pub(crate) struct Analyser<S> {
+pub(crate) struct ShapeDomain<S> {
     program: Rc<Program>,
     /// `None` if the program has too many types.
     model: Option<Rc<Model>>,
@@ -37,9 +37,9 @@ pub(super) fn model_for<S: Side>(program: Rc<Program>) -> Option<Model> {
     Model::new(program, S::TRACKS_INTEGERS, [S::instrument, S::elaborate])
 }
 
-impl<S: Side> Analyser<S> {
+impl<S: Side> ShapeDomain<S> {
     pub fn new(program: Rc<Program>, abstraction: Abstraction) -> Self {
-        Analyser {
+        ShapeDomain {
             model: model_for::<S>(program.clone()).map(Rc::new),
             thresholds: ProgramThresholds::new(&program),
             program,
@@ -93,7 +93,7 @@ impl<S: Side> Analyser<S> {
     }
 }
 
-impl<S: Side> ProgramDomain for Analyser<S> {
+impl<S: Side> ProgramDomain for ShapeDomain<S> {
     type State = Disjunction<S>;
 
     fn initial(&self) -> Self::State {

@@ -31,7 +31,7 @@ use std::rc::Rc;
 
 use case::Case;
 pub(crate) use case::Halt;
-pub(crate) use domain::Analyser;
+pub(crate) use domain::ShapeDomain;
 pub(crate) use heap::Heap;
 pub(crate) use side::{OnSplit, Side, Whereabouts};
 
@@ -50,7 +50,7 @@ pub enum Abstraction {
 
 /// The shape domain for a program.
 pub fn domain(program: Rc<Program>, abstraction: Abstraction) -> impl ProgramDomain {
-    Analyser::<Heap>::new(program, abstraction)
+    ShapeDomain::<Heap>::new(program, abstraction)
 }
 
 /// The predicates with which [`domain`] analyses a program; `None` if it has too many types.

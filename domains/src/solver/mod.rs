@@ -51,7 +51,10 @@ pub trait Solver<V: Lattice> {
 }
 
 /// What a [`Solver`] needs and guarantees. The harness holds it to these.
+///
+/// Start from [`Promises::GLOBAL`] or [`Promises::LOCAL`], and change the fields that differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Promises {
     /// It discovers unknowns as it goes, and does not need [`System::dependencies`].
     pub local: bool,

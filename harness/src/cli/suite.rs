@@ -52,6 +52,10 @@ pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Erro
     if let Some(folder) = args.out.as_ref().filter(|out| out.is_dir()) {
         return Err(format!("--out needs a file, and {} is a folder", folder.display()).into());
     }
+    let absolute = |path: &Option<PathBuf>| std::path::absolute(path.as_ref()?).ok();
+    if absolute(&args.out).is_some_and(|out| Some(out) == absolute(&args.save_baseline)) {
+        return Err("--out and --save-baseline need different files".to_owned().into());
+    }
     let mut journal =
         Journal::open(&journal_path(args.out.as_deref(), &plan), &plan.record, args.resume)?;
     let all = plan.cells();

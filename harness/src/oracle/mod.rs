@@ -54,11 +54,11 @@ pub(crate) fn analyze(
 ) -> Result<(Cell, Option<Box<dyn Analysis>>), String> {
     let program = &subject.loaded.program;
     let analyzer = &registry.domain(&configuration.domain)?.analyzer;
-    let settings = Settings {
-        solver: registry.solver(&configuration.solver)?.solver.clone(),
-        policy: configuration.context.parse()?,
-        fuel: limits.fuel.unwrap_or_else(|| default_fuel(registry, program, configuration)),
-    };
+    let settings = Settings::new(
+        registry.solver(&configuration.solver)?.solver.clone(),
+        configuration.context.parse()?,
+        limits.fuel.unwrap_or_else(|| default_fuel(registry, program, configuration)),
+    );
     let (result, cost) = measure(|| analyzer.analyze(program, &settings));
     let mut cell = Cell::new(&subject.name, configuration, Outcome::Ok);
     cell.cpu_seconds = cost.cpu_seconds;

@@ -12,6 +12,9 @@ use crate::hash::stable_hash;
 use crate::input::{self, InputError, Source};
 use crate::results::Shard;
 
+/// The plan holds every program's name, so a longer campaign takes several seeds.
+const MOST_GENERATED: u64 = 1_000_000;
+
 /// How many programs the default suite generates.
 pub(crate) const DEFAULT_GENERATED: usize = 60;
 
@@ -37,6 +40,7 @@ pub(crate) struct Selection {
     pub families: Vec<Family>,
     /// How many programs to generate [default: 60, or 0 with a PATH]
     #[arg(long, value_name = "N")]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=MOST_GENERATED))]
     pub generate: Option<usize>,
     /// The size of generated programs [default: from 30 to 100]
     #[arg(long, value_name = "LINES")]

@@ -29,5 +29,10 @@ fn bad_flags_are_named() {
     folder.run("generate --family lists --size 0").exits(2).says("--size");
     folder.run("generate --family lists --size 99999999").exits(2).says("--size");
     folder.run("suite --size 999999999999").exits(2).says("--size");
+    folder.run("suite --generate 999999999999").exits(2).says("--generate");
+    folder
+        .run("suite --generate 1 --out a.json --save-baseline ./a.json")
+        .exits(2)
+        .says("different");
     folder.run("run generated:lists:1:999999999999").exits(2).says("at most 200000 lines");
 }

@@ -6,7 +6,7 @@ use crate::combined::zones::QuantifiedZones;
 use crate::shape::logic::{Meaning, Predicate, Row, Transition, Truth};
 use crate::shape::model::{Dimension, Model};
 use crate::shape::tests::unproved;
-use crate::shape::{Abstraction, Analyser, Heap, Side};
+use crate::shape::{Abstraction, Heap, ShapeDomain, Side};
 
 /// A heap side that follows pointers and nothing more: any write makes every formula ½.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -49,7 +49,7 @@ const PROGRAM: &str = "
     }";
 
 fn open_assertions<S: Side>() -> usize {
-    let analyzer = Forward::new(|program| Analyser::<S>::new(program, Abstraction::Subsets));
+    let analyzer = Forward::new(|program| ShapeDomain::<S>::new(program, Abstraction::Subsets));
     let open = unproved(&analyzer, &testing::settings(), PROGRAM);
     open.into_iter().filter(|&kind| kind == "assert").count()
 }

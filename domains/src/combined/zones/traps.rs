@@ -12,7 +12,7 @@ use crate::lang::concrete::{RunOptions, run};
 use crate::lang::{Program, Relation};
 use crate::shape::logic::{Infeasible, Node, NodeMap, Nodes, Predicate, Structure, Transition};
 use crate::shape::model::{Bound, Builder, Dimension, Model, Number};
-use crate::shape::{Abstraction, Analyser, Halt, Heap, OnSplit, Side};
+use crate::shape::{Abstraction, Halt, Heap, OnSplit, ShapeDomain, Side};
 
 const NO_TRAP: u8 = 0;
 /// From `x ≤ f[C]` and `f[C] ≤ y` it concludes `x ≤ y`, though the class may be empty.
@@ -122,7 +122,7 @@ impl<const TRAP: u8> Side for Trapped<TRAP> {
 fn is_caught<const TRAP: u8>(text: &str) -> bool {
     let program = Rc::new(Program::parse(text).unwrap());
     let analyzer = Forward::new(|program| {
-        Analyser::<Pair<Heap, Trapped<TRAP>>>::new(program, Abstraction::Subsets)
+        ShapeDomain::<Pair<Heap, Trapped<TRAP>>>::new(program, Abstraction::Subsets)
     });
     let (analysis, mut is_outside) = (analyzer.analyze(&program, &settings()).unwrap(), false);
     for seed in 0..30 {

@@ -20,7 +20,7 @@ fn parse(text: &str) -> Rc<Program> {
 }
 
 fn analyze(analyzer: &dyn Analyzer, program: &Rc<Program>) -> Box<dyn Analysis> {
-    let settings = Settings { solver: Rc::new(Tsmp), policy: ContextPolicy::None, fuel: 100_000 };
+    let settings = Settings::new(Rc::new(Tsmp), ContextPolicy::None, 100_000);
     analyzer.analyze(program, &settings).unwrap()
 }
 

@@ -81,7 +81,7 @@ struct FirstValuesStay;
 impl Analyzer for FirstValuesStay {
     fn analyze(&self, program: &Rc<Program>, real: &Settings) -> Result<Box<dyn Analysis>, Stop> {
         let solver = Rc::new(Freezing(real.solver.clone()));
-        WeakestPreconditions.analyze(program, &Settings { solver, ..real.clone() })
+        WeakestPreconditions.analyze(program, &Settings::new(solver, real.policy, real.fuel))
     }
 }
 
