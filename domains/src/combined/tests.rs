@@ -1,10 +1,13 @@
 //! The combined domain on whole programs. Every analysis is also tested against runs.
 
+use std::rc::Rc;
+
 use super::domain;
-use crate::analysis::{Context, Forward, testing};
+use crate::analysis::{Context, ContextPolicy, Forward, Settings, testing};
 use crate::lang::Program;
 use crate::shape::Abstraction;
 use crate::shape::tests::{membership, unproved};
+use crate::solver::Worklist;
 
 fn combined() -> Forward {
     Forward::new(|program| domain(program, Abstraction::Subsets))
@@ -199,6 +202,24 @@ fn narrowing_recovers_a_bound_that_is_no_threshold() {
     };
     assert_eq!(left_open(&text(4)), [""; 0]);
     assert_eq!(left_open(&text(3)), ["assert"]);
+}
+
+#[test]
+fn a_count_that_narrowing_bounded_does_not_go_stale() {
+    let text = include_str!("../../../suites/programs/combined/count-after-narrowing.pbj");
+    let settings = Settings::new(Rc::new(Worklist), ContextPolicy::None, 100_000);
+    assert!(!unproved(&combined(), &settings, text).contains(&"assert"));
+}
+
+#[test]
+fn an_index_is_not_left_with_three_ordered_rivals() {
+    let text = "global t[int]: int;
+        procedure main(a: int, b: int, c: int, d: int) {
+          assume(b < c); assume(c < d); assume(b < d);
+          t[a] := 0; t[b] := 1; t[c] := 2; t[d] := 3;
+          while (*) { t[a] := t[b]; t[c] := t[d]; }
+        }";
+    assert_eq!(left_open(text), [""; 0]);
 }
 
 #[test]

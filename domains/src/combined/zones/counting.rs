@@ -147,17 +147,17 @@ impl QuantifiedZones {
         assigned: &mut Vec<Dimension>,
     ) {
         let (before, after) = (transition.before(), transition.after());
-        if count.variable.is_some_and(|variable| transition.has_changed(variable))
-            && count.rows(model, after).is_empty()
-        {
-            return self.forget(&|gone| gone.quantity == count.quantity);
-        }
         if !transition.has_changed(count.counted)
             && !count.variable.is_some_and(|variable| transition.has_changed(variable))
         {
             return;
         }
-        for (dimension, new) in count.rows(model, after) {
+        let rows = count.rows(model, after);
+        // Even if its variable was in doubt before, narrowing may have given it bounds.
+        if rows.is_empty() {
+            return self.forget(&|gone| gone.quantity == count.quantity);
+        }
+        for (dimension, new) in rows {
             let keys = &[dimension.class][..count.counted.arity() - 1];
             let (old, moved) =
                 (before.row(count.counted, keys), transition.changes(count.counted, keys));

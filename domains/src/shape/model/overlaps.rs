@@ -96,7 +96,10 @@ impl Builder<'_> {
         let mut companies: Vec<Vec<VarId>> = Vec::new();
         for index in indices {
             let has_room = |company: &&mut Vec<VarId>| {
-                company.iter().filter(|&&other| are_rivals(index, other)).count() <= 1
+                let all = || company.iter().copied().chain([index]);
+                let rivals =
+                    |one| all().filter(move |&other| other != one && are_rivals(one, other));
+                all().all(|one| rivals(one).count() <= 1)
             };
             match companies.iter_mut().find(has_room) {
                 Some(company) => company.push(index),
