@@ -43,6 +43,11 @@ impl State {
         if Rc::ptr_eq(&self.graph, &other.graph) {
             return self.bases.leq(&other.bases);
         }
+        // A widening that has come to rest gives an equal graph, and must be seen to. The steps below
+        // would miss that where a base domain is at its size limit, and loses facts on the way.
+        if self.graph == other.graph && self.bases.leq(&other.bases) {
+            return true;
+        }
         let mut own = self.clone();
         own.cancel_operands();
         if own.is_contradictory() {

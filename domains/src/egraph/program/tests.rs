@@ -1,4 +1,4 @@
-//! What a suite program cannot say: that a configuration does *not* prove something.
+//! What a suite program cannot say: what a configuration does *not* prove, or does off its defaults.
 
 use crate::analysis::testing::{analyze, proved_assertions, settings};
 use crate::analysis::{Analyzer, Context, ContextPolicy, Forward, Settings, Verdict};
@@ -124,4 +124,12 @@ fn a_full_graph_forgets_its_oldest_terms() {
            first := f(x); y := x; z := x; {steps} assert(y = z); assert(first = f(x)); }}"
     );
     assert_eq!(proved_assertions(&over(Bases::default()), &settings(), &text), [true, false]);
+}
+
+#[test]
+fn widening_is_seen_to_rest_where_a_base_domain_is_at_its_limit() {
+    let text = include_str!("../../../../suites/programs/egraph/at-rest-at-the-size-limit.pbj");
+    let settings = Settings { policy: ContextPolicy::Calls(1), fuel: 4_000, ..settings() };
+    let (_, analysis) = analyze(&over(Bases::default().with::<Polyhedra>()), &settings, text);
+    assert!(analysis.hit_limit(), "the program no longer reaches the limit");
 }
