@@ -212,12 +212,12 @@ fn a_count_that_narrowing_bounded_does_not_go_stale() {
 }
 
 #[test]
-fn an_index_is_not_left_with_three_ordered_rivals() {
+fn an_index_is_not_left_with_four_ordered_rivals() {
     let text = "global t[int]: int;
-        procedure main(a: int, b: int, c: int, d: int) {
-          assume(b < c); assume(c < d); assume(b < d);
-          t[a] := 0; t[b] := 1; t[c] := 2; t[d] := 3;
-          while (*) { t[a] := t[b]; t[c] := t[d]; }
+        procedure main(a: int, b: int, c: int, d: int, e: int) {
+          assume(a >= 0 && b >= 0 && b < c && c < d && d < e && b < d && b < e && c < e);
+          t[a] := 0; t[b] := 1; t[c] := 2; t[d] := 3; t[e] := 4;
+          while (*) { t[a] := t[b]; t[c] := t[d] + t[e]; }
         }";
     assert_eq!(left_open(text), [""; 0]);
 }

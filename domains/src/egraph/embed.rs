@@ -43,31 +43,30 @@ impl State {
         if Rc::ptr_eq(&self.graph, &other.graph) {
             return self.bases.leq(&other.bases);
         }
-        // A widening that has come to rest gives an equal graph, and must be seen to. The steps below
-        // would miss that where a base domain is at its size limit, and loses facts on the way.
-        if self.graph == other.graph && self.bases.leq(&other.bases) {
+        // A base domain at its size limit loses facts in a unification, and the state would then not
+        // even lie below its own copy. So cancelling is only the second attempt.
+        self.clone().lies_in(other) || self.cancelled().is_some_and(|own| own.lies_in(other))
+    }
+
+    fn lies_in(mut self, other: &State) -> bool {
+        if self.is_contradictory() {
             return true;
         }
-        let mut own = self.clone();
-        own.cancel_operands();
-        if own.is_contradictory() {
-            return true;
-        }
-        let embedding = own.embed(&other.graph, Stance::Asking);
+        let embedding = self.embed(&other.graph, Stance::Asking);
         if embedding.divides_freely {
             return false;
         }
         for &(first, second) in &embedding.equalities {
-            if !own.relates(first, Relation::Eq, second) {
-                own.share_equalities();
-                if !own.relates(first, Relation::Eq, second) {
-                    return own.is_contradictory();
+            if !self.relates(first, Relation::Eq, second) {
+                self.share_equalities();
+                if !self.relates(first, Relation::Eq, second) {
+                    return self.is_contradictory();
                 }
             }
-            own.unify(&[(first, second)]);
+            self.unify(&[(first, second)]);
         }
-        let source = |id| own.graph.current(embedding.image(id));
-        own.is_contradictory() || own.bases_over(&other.graph, source).leq(&other.bases)
+        let source = |id| self.graph.current(embedding.image(id));
+        self.is_contradictory() || self.bases_over(&other.graph, source).leq(&other.bases)
     }
 
     /// Narrows the base domains of a collected state. Its graph stays, so that the chain ends.
@@ -163,9 +162,9 @@ impl State {
         }
     }
 
-    /// Unifies `x` and `z` where `x + y = z + y` and the like, so that [`State::undone`] has only one
-    /// answer.
-    fn cancel_operands(&mut self) {
+    /// Itself with `x` and `z` unified where `x + y = z + y` and the like, so that [`State::undone`]
+    /// has only one answer; `None` if there are none.
+    fn cancelled(&self) -> Option<State> {
         let (mut solutions, mut equal) = (FxHashMap::default(), Vec::new());
         for (term, &value) in &self.graph.terms {
             let (Symbol::Arithmetic(operation), &[x, y]) = (term.symbol, &term.arguments[..])
@@ -183,9 +182,11 @@ impl State {
                 equal.extend((known != solved).then_some((known, solved)));
             }
         }
-        if !equal.is_empty() {
-            self.unify(&equal);
-        }
+        (!equal.is_empty()).then(|| {
+            let mut cancelled = self.clone();
+            cancelled.unify(&equal);
+            cancelled
+        })
     }
 
     /// The `x` of `(x + y) - y` and the like. A collection writes garbage so, and must not thereby

@@ -99,7 +99,7 @@ impl Term {
 pub(super) type Terms = IndexMap<Term, Id, FxBuildHasher>;
 
 /// A congruence-closed set of mappings to symbolic values.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Graph {
     /// Sorted.
     pub variables: Vec<(Var, Id)>,
