@@ -5,7 +5,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 # Status 2, as in the harness, means that the job could not be done.
 fail() {
-    echo "scripts/${0##*/}: $*" >&2
+    echo "${0#"$root"/}: $*" >&2
     exit 2
 }
 
@@ -31,12 +31,28 @@ find_harness() {
     HARNESS=$(realpath -s "$found")
 }
 
-# need COMMAND PACKAGE: installs the Debian package unless the command is there.
+# Ends the script with the names of missing Debian packages, or installs them if CI or INSTALL is set.
+lacking() {
+    [[ -n ${CI-}${INSTALL-} ]] ||
+        fail "it needs Debian's $*: install that, or run it again with INSTALL=1"
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get)
+    ((EUID == 0)) || apt=(sudo "${apt[@]}")
+    echo "installing $*" >&2
+    { "${apt[@]}" update -qq && "${apt[@]}" install -qq -y --no-install-recommends "$@"; } >&2 ||
+        fail "cannot install $*"
+}
+
+# need COMMAND PACKAGE
 need() {
-    command -v "$1" >/dev/null && return
-    local apt=(apt-get)
-    ((EUID == 0)) || apt=(sudo apt-get)
-    echo "installing $2" >&2
-    { "${apt[@]}" update -qq && "${apt[@]}" install -qq -y --no-install-recommends "$2"; } >&2 ||
-        fail "cannot install $1 (Debian's $2)"
+    command -v "$1" >/dev/null || lacking "$2"
+}
+
+# need_packages PACKAGE...
+need_packages() {
+    local package missing=()
+    for package; do
+        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+            missing+=("$package")
+    done
+    ((${#missing[@]} == 0)) || lacking "${missing[@]}"
 }

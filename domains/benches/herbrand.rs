@@ -4,8 +4,8 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion};
-use domains::analysis::weakest_preconditions::WeakestPreconditions;
 use domains::analysis::{Analyzer, ContextPolicy, Forward, Settings, Verdict};
+use domains::herbrand::WeakestPreconditions;
 use domains::herbrand::{Partitions, TermGraphs};
 use domains::lang::{CheckKind, Program};
 use domains::solver::Tsmp;

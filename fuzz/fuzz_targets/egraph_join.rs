@@ -1,5 +1,5 @@
 #![no_main]
 
-use harness::properties::egraph_join::check;
+use properties::egraph_join::check;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| soundings_fuzz::run(check, data));

@@ -1,5 +1,5 @@
 #![no_main]
 
-use harness::properties::end_to_end::check;
+use properties::end_to_end::check;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| soundings_fuzz::run(check, data));

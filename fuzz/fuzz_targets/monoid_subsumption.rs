@@ -1,5 +1,5 @@
 #![no_main]
 
-use harness::properties::monoid_subsumption::check;
+use properties::monoid_subsumption::check;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| soundings_fuzz::run(check, data));

@@ -1,5 +1,5 @@
 #![no_main]
 
-use harness::properties::sharpening::check;
+use properties::sharpening::check;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| soundings_fuzz::run(check, data));

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use arbitrary::Unstructured;
-use harness::properties::Traits;
+use properties::Traits;
 
 #[derive(Default)]
 struct Tally {

@@ -6,42 +6,27 @@
 //! and caps each cell's memory.
 //!
 //! What is documented here is the whole of the promised API. The items that are public but hidden
-//! (`generate`, `properties`, `measure` and `Cost`) serve this project's own fuzz targets, benchmarks
-//! and examples, and may change in any release.
+//! (`generate`, `in_process`, `measure` and `Cost`) serve this project's own fuzz targets,
+//! benchmarks and examples, and may change in any release.
 
-mod answers;
-mod auto;
-mod c;
-mod catalog;
+mod analyze;
 mod cli;
-mod compare;
-mod emit;
 mod error;
-mod files;
+mod findings;
 #[doc(hidden)]
-pub mod generate;
-mod hash;
-mod input;
-mod invariants;
+pub mod in_process;
 mod oracle;
 mod output;
-#[doc(hidden)]
-pub mod properties;
-mod reduce;
-mod refute;
-mod registry;
-mod report;
-mod resources;
+mod program;
 mod results;
-mod runner;
-mod selftest;
-mod stack;
-mod suite;
-mod table;
-mod tool;
+mod run;
+mod subject;
+mod tracking;
 
 pub use cli::main;
-use registry::MakeRegistry;
-pub use registry::{Completeness, DomainEntry, Registry, SolverEntry};
 #[doc(hidden)]
-pub use resources::{Cost, measure};
+pub use generator as generate;
+use subject::registry::MakeRegistry;
+pub use subject::registry::{Completeness, DomainEntry, Registry, SolverEntry};
+#[doc(hidden)]
+pub use system::resources::{Cost, measure};

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::Counters;
 
 #[derive(Default)]
-pub(super) struct Meter(Cell<Counters>);
+pub(crate) struct Meter(Cell<Counters>);
 
 impl Meter {
     /// Adds one to a counter, and returns its new value.

@@ -5,15 +5,16 @@ mod equations;
 mod forward;
 mod interface;
 mod laws;
-mod meter;
+pub(crate) mod meter;
 mod policy;
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 mod value;
-pub mod weakest_preconditions;
 
 pub use forward::Forward;
 pub use interface::{Analysis, Analyzer, Context, Counters, Settings, Stop, Verdict};
 pub use policy::ContextPolicy;
+
+pub use crate::herbrand::weakest_preconditions;

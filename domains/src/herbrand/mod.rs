@@ -4,18 +4,20 @@
 //! | --- | --- | --- |
 //! | [`Partitions`] | equalities within a working set of terms, in each procedure | exponential if exact |
 //! | [`TermGraphs`] | every equality up to the program's size, in each procedure | polynomial |
-//! | [`WeakestPreconditions`](crate::analysis::weakest_preconditions::WeakestPreconditions) | equalities through recursion | polynomial |
+//! | [`WeakestPreconditions`] | equalities through recursion | polynomial |
 
-pub(crate) mod equalities;
+mod equalities;
 mod graph;
 mod partition;
-pub(crate) mod symbol;
+mod symbol;
 #[doc(hidden)]
 pub mod templates;
 #[cfg(test)]
 mod tests;
+pub mod weakest_preconditions;
 
 pub use graph::{TermGraph, TermGraphs};
 pub use partition::{Partition, Partitions};
 #[doc(hidden)]
 pub use symbol::Symbol;
+pub use weakest_preconditions::WeakestPreconditions;

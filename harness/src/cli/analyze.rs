@@ -5,18 +5,19 @@ use std::path::{Path, PathBuf};
 use domains::analysis::{ContextPolicy, Verdict};
 use domains::lang::CheckKind;
 use serde_json::json;
+use system::files::write_atomically;
 
 use super::ProgramArgs;
-use crate::answers::{Answer, Answers};
+use crate::analyze::answers::{Answer, Answers};
+use crate::analyze::auto;
 use crate::error::{Error, Status};
-use crate::files::write_atomically;
-use crate::input::ListedCheck;
-use crate::invariants::Detail;
 use crate::output::{note, print, print_json};
-use crate::resources::Limits;
+use crate::program::ListedCheck;
 use crate::results::{Configuration, FORMAT, Outcome};
-use crate::runner::Worker;
-use crate::{MakeRegistry, Registry, auto};
+use crate::run::invariants::Detail;
+use crate::run::worker::Worker;
+use crate::subject::Limits;
+use crate::{MakeRegistry, Registry};
 
 const AUTO: &str = "auto";
 

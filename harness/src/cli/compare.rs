@@ -4,10 +4,10 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::compare::{Differences, Race};
 use crate::error::{Error, Status};
 use crate::output::print;
 use crate::results::Results;
+use crate::tracking::compare::{Differences, Race};
 
 /// How many regressions of each kind are listed without `--all`.
 const LISTED: usize = 20;

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use crate::emit;
+use c::emit;
+use generator::{Family, MOST_LINES, from_seed};
+
 use crate::error::{Error, Status};
-use crate::generate::{Family, MOST_LINES, from_seed};
 use crate::output::print;
 
 const EXAMPLES: &str = "\

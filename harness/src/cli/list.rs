@@ -1,13 +1,13 @@
 //! `harness list`
 
+use generator::Family;
 use serde_json::json;
 
 use crate::Registry;
 use crate::error::{Error, Status};
-use crate::generate::Family;
+use crate::output::table::Table;
 use crate::output::{print, print_json};
 use crate::results::FORMAT;
-use crate::table::Table;
 
 const CONTEXTS: [[&str; 2]; 5] = [
     ["none", "one analysis of each procedure"],

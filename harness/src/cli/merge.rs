@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::error::{Error, Status};
 use crate::output::{note, print};
 use crate::results::{self, RUNS_FOLDER, Results};
-use crate::suite::Overview;
+use crate::run::suite::Overview;
 
 const EXAMPLES: &str = "\
 Example:
@@ -27,7 +27,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Status, Error> {
     let shards =
         args.shards.into_iter().map(|path| Results::load(&path).map(|shard| (path, shard)));
-    let results = crate::compare::merge(shards.collect::<Result<_, _>>()?)?;
+    let results = crate::tracking::compare::merge(shards.collect::<Result<_, _>>()?)?;
     let out = args.out.unwrap_or_else(|| {
         let started = results.run.as_ref().map_or(0, |run| run.started);
         [RUNS_FOLDER, &format!("{started}-{}.json", results.plan.digest)].iter().collect()

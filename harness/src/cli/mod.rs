@@ -16,12 +16,12 @@ use std::num::NonZero;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use c::Property;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::c::Property;
 use crate::error::{Error, Status};
-use crate::input::Source;
 use crate::output::{note, print};
+use crate::program::Source;
 use crate::{MakeRegistry, Registry};
 
 const EXAMPLES: &str = "\
@@ -100,7 +100,7 @@ struct WorkerArgs {
 
 impl WorkerArgs {
     fn count(&self) -> usize {
-        self.jobs.map_or_else(crate::resources::cores, usize::from)
+        self.jobs.map_or_else(system::resources::cores, usize::from)
     }
 }
 
@@ -116,7 +116,7 @@ impl WorkerArgs {
 pub fn main(registry: impl Fn() -> Registry + Sync) -> ExitCode {
     let with_faults = || {
         let mut registry = registry();
-        crate::selftest::register(&mut registry);
+        crate::findings::selftest::register(&mut registry);
         registry
     };
     match dispatch(Cli::parse().command, &with_faults) {
@@ -148,7 +148,7 @@ fn dispatch(command: Command, registry: MakeRegistry<'_>) -> Result<Status, Erro
             print(String::from_utf8_lossy(&script)).map(|()| Status::AllIsWell)
         }
         Command::Worker => {
-            let served = crate::runner::serve(&registry());
+            let served = crate::run::worker::serve(&registry());
             served.map(|()| Status::AllIsWell).map_err(|error| format!("worker: {error}").into())
         }
     }

@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
+use c::Property;
 use domains::analysis::ContextPolicy;
 
 use crate::MakeRegistry;
-use crate::c::Property;
 use crate::error::{Error, Status};
-use crate::input::Source;
+use crate::findings::reduce::reduce;
 use crate::output::{note, print};
-use crate::reduce::reduce;
-use crate::resources::Limits;
+use crate::program::Source;
 use crate::results::Configuration;
-use crate::runner::Worker;
+use crate::run::worker::Worker;
+use crate::subject::Limits;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -51,7 +51,9 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Error> {
     let registry = registry().with_method(args.solver.as_deref(), args.context);
     let configuration = match &args.tool {
-        Some(adapter) => crate::tool::validate(adapter).map(|_| Configuration::tool(adapter))?,
+        Some(adapter) => {
+            crate::subject::tool::validate(adapter).map(|_| Configuration::tool(adapter))?
+        }
         None => registry.domain(&args.domain.unwrap_or_default())?.default_configuration(),
     };
     let source = Source { property: args.property, ..Source::named(&args.file) };

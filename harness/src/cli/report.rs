@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
+use system::files::write_atomically;
+
 use crate::error::{Error, Status};
-use crate::files::write_atomically;
 use crate::output::print;
-use crate::report::{Format, History};
 use crate::results::RUNS_FOLDER;
+use crate::tracking::report::{Format, History};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -36,7 +37,7 @@ pub(super) fn run(args: Args) -> Result<Status, Error> {
         Some(out) if out.canonicalize().is_ok_and(|out| history.files.contains(&out)) => {
             Err(format!("--out would overwrite the results in {}", out.display()).into())
         }
-        Some(out) => write_atomically(&out, |file| file.write_all(text.as_bytes())),
+        Some(out) => Ok(write_atomically(&out, |file| file.write_all(text.as_bytes()))?),
         None => print(text),
     }
     .map(|()| Status::AllIsWell)

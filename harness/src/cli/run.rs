@@ -9,10 +9,10 @@ use serde_json::json;
 
 use super::ProgramArgs;
 use crate::error::{Error, Status};
+use crate::oracle::refute::{LONGEST_RUN, Search, prolong};
+use crate::output::table::percent;
 use crate::output::{print, print_json};
-use crate::refute::{LONGEST_RUN, Search, prolong};
 use crate::results::FORMAT;
-use crate::table::percent;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,20 +5,20 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use domains::lang::suggestion;
+use generator::Family;
 use indicatif::ProgressBar;
 use serde::Serialize;
 
 use super::WorkerArgs;
 use crate::MakeRegistry;
 use crate::error::{Error, Status};
-use crate::generate::Family;
+use crate::findings::reduce;
+use crate::findings::selftest::{Catch, Fault};
+use crate::output::table::Table;
 use crate::output::{print, print_json};
-use crate::reduce;
 use crate::results::{FORMAT, Oracle};
-use crate::runner::Worker;
-use crate::selftest::{Catch, Fault};
-use crate::suite::{DEFAULT_GENERATED, generated_programs};
-use crate::table::Table;
+use crate::run::suite::{DEFAULT_GENERATED, generated_programs};
+use crate::run::worker::Worker;
 
 const EXAMPLES: &str = "\
 Examples:

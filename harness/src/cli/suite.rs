@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use super::WorkerArgs;
 use crate::MakeRegistry;
 use crate::error::{Error, Status};
+use crate::findings::reduce::Groups;
 use crate::output::{note, print};
-use crate::reduce::Groups;
-use crate::resources::Limits;
 use crate::results::{self, Journal, Provenance, RUNS_FOLDER};
-use crate::suite::{self, Overview, Plan, Selection};
+use crate::run::suite::{self, Overview, Plan, Selection};
+use crate::subject::Limits;
 
 const EXAMPLES: &str = "\
 Examples:

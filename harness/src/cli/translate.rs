@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use crate::c::{self, Property};
+use c::Property;
+
 use crate::error::{Error, Status};
-use crate::input::Source;
 use crate::output::print;
+use crate::program::Source;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -16,10 +16,10 @@ mod tests;
 
 use domains::analysis::{Analysis, Verdict};
 use domains::lang::{Comparison, Condition, Expr, NodeId, Program, Relation};
-use paths::Paths;
-use samples::TooMuch;
 
 use crate::Completeness;
+use paths::Paths;
+use samples::TooMuch;
 
 /// The depths to which recursion is unrolled, one after the other.
 const DEPTHS: [usize; 4] = [2, 3, 5, 8];

@@ -9,17 +9,17 @@ use domains::analysis::{Analysis, Context};
 use domains::domain::{Invariant, Membership};
 use domains::lang::NodeId;
 use domains::lang::concrete::State;
+use generator::STEPS;
 use rustc_hash::FxHashMap;
 
-use super::{Checked, Subject};
-use crate::generate::STEPS;
+use super::{Checked, Specimen};
 use crate::results::{Cell, Finding, Oracle};
 
 /// Counts the states in `cell` as it goes.
-pub(super) fn check(subject: &Subject, analysis: &dyn Analysis, cell: &mut Cell) -> Checked {
-    let program = &subject.loaded.program;
+pub(super) fn check(specimen: &Specimen, analysis: &dyn Analysis, cell: &mut Cell) -> Checked {
+    let program = &specimen.loaded.program;
     let mut walk = Walk { analysis, invariants: FxHashMap::default(), contexts: Vec::new() };
-    for run in subject.runs() {
+    for run in specimen.runs() {
         walk.contexts = vec![Context::ROOT];
         // A run that was searched for can be far longer than the standard ones. It is there for its
         // failure, so its middle is passed over.

@@ -5,17 +5,19 @@
 mod completeness;
 mod membership;
 mod precision;
-mod subject;
+pub(crate) mod refute;
+mod specimen;
 mod verdicts;
 
 use domains::analysis::{Analysis, ContextPolicy, Settings, Stop};
 use domains::lang::Program;
 pub(crate) use precision::proved;
-pub(crate) use subject::Subject;
+pub(crate) use specimen::Specimen;
 
 use crate::Registry;
-use crate::resources::{Limits, measure};
 use crate::results::{Cell, Configuration, Counters, Finding, Oracle, Outcome, Verdicts};
+use crate::subject::Limits;
+use system::resources::measure;
 
 /// Evaluations allowed for each node, with 100 nodes added for the sake of small programs.
 const FUEL_A_NODE: u64 = 1000;
@@ -48,11 +50,11 @@ fn default_fuel(registry: &Registry, program: &Program, of: &Configuration) -> u
 /// Runs the analysis alone. The error names a configuration that does not exist.
 pub(crate) fn analyze(
     registry: &Registry,
-    subject: &Subject,
+    specimen: &Specimen,
     configuration: &Configuration,
     limits: &Limits,
 ) -> Result<(Cell, Option<Box<dyn Analysis>>), String> {
-    let program = &subject.loaded.program;
+    let program = &specimen.loaded.program;
     let analyzer = &registry.domain(&configuration.domain)?.analyzer;
     let settings = Settings::new(
         registry.solver(&configuration.solver)?.solver.clone(),
@@ -60,7 +62,7 @@ pub(crate) fn analyze(
         limits.fuel.unwrap_or_else(|| default_fuel(registry, program, configuration)),
     );
     let (result, cost) = measure(|| analyzer.analyze(program, &settings));
-    let mut cell = Cell::new(&subject.name, configuration, Outcome::Ok);
+    let mut cell = Cell::new(&specimen.name, configuration, Outcome::Ok);
     cell.cpu_seconds = cost.cpu_seconds;
     cell.counters =
         Counters { allocations: cost.allocations, peak_bytes: cost.peak_bytes, ..cell.counters };
@@ -88,22 +90,22 @@ pub(crate) fn analyze(
 /// Runs the analysis and then every oracle, up to the first that objects.
 pub(crate) fn examine(
     registry: &Registry,
-    subject: &Subject,
+    specimen: &Specimen,
     configuration: &Configuration,
     limits: &Limits,
 ) -> Result<Cell, String> {
-    let (mut cell, analysis) = analyze(registry, subject, configuration, limits)?;
+    let (mut cell, analysis) = analyze(registry, specimen, configuration, limits)?;
     let Some(analysis) = analysis else { return Ok(cell) };
-    cell.proved = proved(subject, analysis.verdicts());
-    if let Err(finding) = check_soundness(subject, &*analysis, &mut cell) {
+    cell.proved = proved(specimen, analysis.verdicts());
+    if let Err(finding) = check_soundness(specimen, &*analysis, &mut cell) {
         return Ok(Cell { outcome: Outcome::Unsound, finding: Some(finding), ..cell });
     }
     let domain = registry.domain(&configuration.domain)?;
     if *configuration == domain.default_configuration() {
-        cell.finding = precision::check_expected(subject, &domain.name, analysis.verdicts()).err();
+        cell.finding = precision::check_expected(specimen, &domain.name, analysis.verdicts()).err();
     }
     if let Some(class) = domain.complete_for {
-        match completeness::check(&subject.loaded.program, &*analysis, class) {
+        match completeness::check(&specimen.loaded.program, &*analysis, class) {
             Ok(enumerated) => cell.shown_complete = Some(enumerated),
             Err(missed) => cell.finding = Some(Finding::new(Oracle::Precision, missed).into()),
         }
@@ -114,9 +116,9 @@ pub(crate) fn examine(
 /// An oracle's objection.
 type Checked = Result<(), Box<Finding>>;
 
-fn check_soundness(subject: &Subject, analysis: &dyn Analysis, cell: &mut Cell) -> Checked {
-    membership::check(subject, analysis, cell)?;
-    verdicts::check(subject, analysis.verdicts())?;
+fn check_soundness(specimen: &Specimen, analysis: &dyn Analysis, cell: &mut Cell) -> Checked {
+    membership::check(specimen, analysis, cell)?;
+    verdicts::check(specimen, analysis.verdicts())?;
     analysis.check_fixpoint().map_err(|flaw| Finding::new(Oracle::Fixpoint, flaw))?;
     analysis.check_laws().map_err(|violation| {
         let message = format!("a law does not hold: {}", violation.law);

@@ -3,16 +3,16 @@
 use domains::analysis::Verdict;
 use domains::lang::CheckKind;
 
-use super::{Checked, Subject};
+use super::{Checked, Specimen};
 use crate::results::{Finding, Oracle, Proved};
 
 /// How many are proved of the checks that are not known to fail.
-pub(crate) fn proved(subject: &Subject, verdicts: &[Verdict]) -> Proved {
-    let loaded = &subject.loaded;
+pub(crate) fn proved(specimen: &Specimen, verdicts: &[Verdict]) -> Proved {
+    let loaded = &specimen.loaded;
     let mut tally = Proved::default();
     for ((id, check), verdict) in loaded.program.checks().zip(verdicts) {
         let fails = loaded.expectations.failing_lines.contains(&check.span.line)
-            || subject.failures().any(|(failed, _)| failed == id);
+            || specimen.failures().any(|(failed, _)| failed == id);
         if fails || !loaded.is_relevant(check.kind) {
             continue;
         }
@@ -28,8 +28,8 @@ pub(crate) fn proved(subject: &Subject, verdicts: &[Verdict]) -> Proved {
 }
 
 /// Holds a domain, on its default solver and context, to `proved-by` and `safe-by`.
-pub(super) fn check_expected(subject: &Subject, domain: &str, verdicts: &[Verdict]) -> Checked {
-    let (loaded, expected) = (&subject.loaded, &subject.loaded.expectations);
+pub(super) fn check_expected(specimen: &Specimen, domain: &str, verdicts: &[Verdict]) -> Checked {
+    let (loaded, expected) = (&specimen.loaded, &specimen.loaded.expectations);
     let is_in = |names: &[String]| names.iter().any(|name| name == domain);
     for ((_, check), verdict) in loaded.program.checks().zip(verdicts) {
         let promise = match check.kind {

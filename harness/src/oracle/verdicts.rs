@@ -3,17 +3,17 @@
 use domains::analysis::Verdict;
 use domains::lang::concrete::Ending;
 
-use super::{Checked, Subject};
+use super::{Checked, Specimen};
 use crate::results::{Finding, Oracle};
 
-pub(super) fn check(subject: &Subject, verdicts: &[Verdict]) -> Checked {
-    let (program, expected) = (&subject.loaded.program, &subject.loaded.expectations);
+pub(super) fn check(specimen: &Specimen, verdicts: &[Verdict]) -> Checked {
+    let (program, expected) = (&specimen.loaded.program, &specimen.loaded.expectations);
     let finding = |message| Finding::new(Oracle::Verdicts, message);
     if verdicts.len() != program.checks().len() {
         let message = format!("{} verdicts for {} checks", verdicts.len(), program.checks().len());
         return Err(finding(message).into());
     }
-    for run in subject.runs() {
+    for run in specimen.runs() {
         for (id, check) in program.checks() {
             let wrong = match verdicts[id.index()] {
                 Verdict::Proved if run.ending == Ending::Failed(id) => {
@@ -38,7 +38,7 @@ pub(super) fn check(subject: &Subject, verdicts: &[Verdict]) -> Checked {
         }
     }
     if expected.safe == Some(false)
-        && open().all(|(_, check)| !subject.loaded.is_relevant(check.kind))
+        && open().all(|(_, check)| !specimen.loaded.is_relevant(check.kind))
     {
         return Err(finding("the task is unsafe, but its property is proved".to_owned()).into());
     }

@@ -6,13 +6,13 @@ use std::path::Path;
 
 use domains::analysis::Verdict;
 use serde::Deserialize;
+use system::files::write_atomically;
 
 use super::{
     ByProgram, Cell, Configuration, Counters, FORMAT, Finding, Oracle, Outcome, PlanRecord,
     ProgramRecord, ProgramResults, Results, Verdicts,
 };
 use crate::error::Error;
-use crate::files::write_atomically;
 
 #[derive(Deserialize)]
 pub(super) struct Baseline {
@@ -65,6 +65,7 @@ pub(crate) fn save_baseline(
         }
         writeln!(out, "\n}}}}")
     })
+    .map_err(Error::Message)
 }
 
 fn method(of: &Configuration) -> (&str, &str) {

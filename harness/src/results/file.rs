@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use system::files::{decode, write_atomically};
 
 use super::baseline::Baseline;
 use super::{ByProgram, PlanRecord, Provenance, Results, Summary};
 use crate::error::Error;
-use crate::files::{decode, write_atomically};
 
 /// The version of every JSON document that the harness writes. A change that an older reader would
 /// misread raises it, and adds a migration to [`Results::load`].
@@ -62,6 +62,7 @@ pub(crate) fn save(
         write_array(out, "cells", programs.map(|it| Ok(it?.cells)))?;
         writeln!(out, "}}")
     })
+    .map_err(Error::Message)
 }
 
 fn write_array<T: Serialize>(

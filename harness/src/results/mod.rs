@@ -2,6 +2,7 @@
 
 mod baseline;
 mod cell;
+mod describe;
 mod file;
 mod journal;
 mod provenance;
@@ -10,6 +11,7 @@ mod summary;
 
 pub(crate) use baseline::save_baseline;
 pub(crate) use cell::{Cell, Configuration, Counters, Finding, Oracle, Outcome, Proved, Verdicts};
+pub(crate) use describe::describe_finding;
 pub(crate) use file::{FORMAT, save};
 pub(crate) use journal::Journal;
 pub(crate) use provenance::Provenance;
@@ -17,7 +19,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use stream::{ByProgram, ProgramResults};
 pub(crate) use summary::{Summary, Tally, Totals};
 
-use crate::input::InputError;
+use crate::program::InputError;
 
 /// Where runs are saved unless `--out` says otherwise.
 pub(crate) const RUNS_FOLDER: &str = "results/runs";

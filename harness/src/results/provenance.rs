@@ -20,7 +20,7 @@ pub(crate) struct Provenance {
 
 impl Provenance {
     pub fn now() -> Provenance {
-        let cores = crate::resources::cores();
+        let cores = system::resources::cores();
         let processor = processor().unwrap_or_else(|| std::env::consts::ARCH.to_owned());
         Provenance {
             version: env!("CARGO_PKG_VERSION").to_owned(),

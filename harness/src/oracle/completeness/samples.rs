@@ -3,8 +3,7 @@
 use domains::lang::{Expr, VarId};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-
-use crate::stack::grown;
+use system::stack::grown;
 
 /// How many values one enumeration may look at.
 const BUDGET: usize = 400_000;

@@ -1,8 +1,8 @@
 use std::rc::Rc;
 
-use domains::analysis::weakest_preconditions::WeakestPreconditions;
 use domains::analysis::{Analysis, Analyzer, ContextPolicy, Forward, Settings, Verdict};
 use domains::domain::Membership;
+use domains::herbrand::WeakestPreconditions;
 use domains::herbrand::{Partitions, TermGraphs};
 use domains::lang::concrete::{RunOptions, run};
 use domains::lang::{Condition, Program};

@@ -1,0 +1,179 @@
+//! `exit`, `abort` and loops without an end.
+//!
+//! Our language looks for leaks only when the entry returns. So where leaks matter, a run that
+//! stops elsewhere returns from each call in turn, and each frame leaves its pointers in globals: what
+//! the stack still held is no leak, and what was lost before is one.
+
+use domains::lang::syntax::{Expr, ExprKind, Place, Statement, StatementKind};
+use domains::lang::{Program, Relation};
+use rustc_hash::FxHashMap;
+
+use super::Lowering;
+use super::build::{compare, int, labels, null, plus, read, truth, walk};
+use super::locations::{Location, Part};
+use crate::Property;
+use crate::typed::{FunctionId, RegionId};
+
+const NOTE: &str = "the program exits";
+
+/// The functions that may exit, and whether each is recursive.
+pub type Exits = FxHashMap<FunctionId, bool>;
+
+/// The globals that exits need, which are declared when they are first used.
+#[derive(Default)]
+pub struct Unwinding {
+    /// A reference that is not null once the program exits, and its type.
+    flag: Option<(Place, String)>,
+    /// How many pointers the `pools` hold.
+    pooled: Option<Place>,
+    /// For each type, a map that takes any number of pointers.
+    pools: FxHashMap<String, String>,
+}
+
+impl Lowering<'_> {
+    fn unwinds(&self) -> bool {
+        self.property == Property::ValidMemsafety && !self.unit.allocations.is_empty()
+    }
+
+    pub(super) fn has_met_an_exit(&self) -> bool {
+        self.unwinding.flag.is_some()
+    }
+
+    /// Reads off a first translation which functions may exit; `None` if `main` does not.
+    pub(super) fn find_exits(&self, program: &Program) -> Option<Exits> {
+        let (flag, _) = self.unwinding.flag.as_ref()?;
+        let flag = program.globals().iter().find(|&&it| program[it].name == flag.name.text)?;
+        let functions: FxHashMap<_, _> =
+            self.procedure_names.iter().map(|(f, name)| (name, *f)).collect();
+        let exiting = program.procedures().filter(|(_, it)| it.footprint.written.contains(flag));
+        let exits: Exits = exiting.map(|(_, it)| (functions[&it.name], it.recursive)).collect();
+        exits.contains_key(&FunctionId::MAIN).then_some(exits)
+    }
+
+    pub(super) fn may_exit(&self, function: FunctionId) -> bool {
+        self.exits.as_ref().is_some_and(|exits| exits.contains_key(&function))
+    }
+
+    fn exit_flag(&mut self) -> (Place, String) {
+        if let Some(known) = &self.unwinding.flag {
+            return known.clone();
+        }
+        let ty = self.type_names.claim("flag");
+        self.module.types.push(ty.as_str().into());
+        let flag = Place::variable(self.add_global("exiting", &[], &ty));
+        self.unwinding.flag.insert((flag, ty)).clone()
+    }
+
+    pub(super) fn prepare_for_exits(&mut self) {
+        if self.exits.is_some() {
+            let (flag, _) = self.exit_flag();
+            self.assign(&flag, null());
+            let pooled = Place::variable(self.add_global("kept_count", &[], "int"));
+            self.assign(&pooled, int(0));
+            self.unwinding.pooled = Some(pooled);
+        }
+    }
+
+    pub(super) fn exit(&mut self) {
+        // The first translation finds out whether any exit is left once dead code is dropped.
+        if !self.unwinds() || self.is_final && self.exits.is_none() {
+            return self.emit(StatementKind::Assume(int(0)));
+        }
+        let (flag, ty) = self.exit_flag();
+        self.emit(StatementKind::New(flag, ty.into()));
+        self.unwind();
+    }
+
+    pub(super) fn pass_on_exit(&mut self, callee: FunctionId) {
+        if self.may_exit(callee) {
+            let (flag, _) = self.exit_flag();
+            self.when(compare(read(&flag), Relation::Ne, null()), Self::unwind);
+        }
+    }
+
+    /// A loop that no run leaves may stop at any turn, or its leaks would never be looked for.
+    pub(super) fn emit_loop(&mut self, condition: Expr, mut body: Vec<Statement>) {
+        if self.unwinds() && truth(&condition) == Some(true) && !has_way_out(&body) {
+            if body.is_empty() {
+                return self.exit();
+            }
+            let stop = self.captured(|this| this.when(ExprKind::Choice.into(), Self::exit));
+            body.splice(0..0, stop.1);
+        }
+        self.emit(StatementKind::While(condition, body));
+    }
+
+    fn unwind(&mut self) {
+        let own = self.exits.as_ref().zip(self.body.function).and_then(|(all, it)| all.get(&it));
+        if let Some(&is_recursive) = own {
+            for scope in self.scopes_from(self.body.scope) {
+                for &variable in &self.unit[scope].variables {
+                    let (slot, region) = (self.slot(variable), self.unit[variable].region);
+                    let is_set = self.body.declared.contains(&variable);
+                    self.keep_variable(slot, region, is_set, is_recursive);
+                }
+            }
+        }
+        let leave = self.abandon();
+        self.emit_noted(leave, NOTE);
+    }
+
+    fn keep_variable(
+        &mut self,
+        slot: Location,
+        region: Option<RegionId>,
+        is_set: bool,
+        is_recursive: bool,
+    ) {
+        let mut keep_box = |this: &mut Self, slot: Location, region| {
+            let holder = this.place(&slot, Part::Box(region));
+            this.keep(holder, region, is_recursive);
+        };
+        if let Some(region) = region {
+            return keep_box(self, slot, region);
+        }
+        self.each_box(&slot, &mut keep_box);
+        if is_set {
+            self.each_scalar(&[slot], &mut |this, scalar| {
+                if let Some(region) = scalar[0].ty.region() {
+                    let pointer = this.place(&scalar[0], Part::Value);
+                    this.keep(pointer, region, is_recursive);
+                }
+            });
+        }
+    }
+
+    fn keep(&mut self, pointer: Place, region: RegionId, is_recursive: bool) {
+        let ty = self.reference_type(region);
+        let is_single = pointer.keys.is_empty() && !is_recursive;
+        let Some(pooled) = self.unwinding.pooled.clone().filter(|_| !is_single) else {
+            let wanted = format!("kept_{}", pointer.name);
+            let kept = match self.body.kept.get(&wanted) {
+                Some(known) => known.clone(),
+                None => self.add_global(&wanted, &[], &ty),
+            };
+            self.assign(&Place::variable(kept.as_str()), read(&pointer));
+            self.body.kept.insert(wanted, kept);
+            return;
+        };
+        if !self.unwinding.pools.contains_key(&ty) {
+            let pool = self.add_global("kept", &["int".to_owned()], &ty);
+            self.unwinding.pools.insert(ty.clone(), pool);
+        }
+        let entry = Place::entry(self.unwinding.pools[&ty].as_str(), vec![read(&pooled)]);
+        self.assign(&entry, read(&pointer));
+        self.assign(&pooled, plus(read(&pooled), int(1)));
+    }
+}
+
+fn has_way_out(body: &[Statement]) -> bool {
+    let (inside, mut found) = (labels(body), false);
+    walk(body, &mut |statement| {
+        found |= match &statement.kind {
+            StatementKind::Goto(label) => !inside.contains(&label.text.as_str()),
+            StatementKind::Return(_) => statement.comment.as_deref() != Some(NOTE),
+            _ => false,
+        };
+    });
+    found
+}

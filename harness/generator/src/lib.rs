@@ -1,0 +1,170 @@
+//! Random programs whose answers are known.
+//!
+//! A program interleaves a few *motifs*, each a group of variables with an invariant, under random
+//! control flow. Every step of a motif keeps its invariant, so its assertions hold on all runs,
+//! whatever surrounds them. Near misses and faults are planted afterwards, on lines marked
+//! `// fails`, and stay only if one of the suite's runs does fail there.
+//!
+//! ```
+//! use generator::{Family, from_seed};
+//!
+//! let generated = from_seed(Family::Numeric, 7, 40);
+//! assert!(domains::lang::Program::parse(&generated.source).is_ok());
+//! ```
+
+mod cache;
+mod control;
+mod dice;
+mod draft;
+mod integers;
+mod lists;
+mod mixed;
+mod motif;
+mod numeric;
+mod plant;
+mod recursive;
+mod routines;
+mod terms;
+#[cfg(test)]
+mod tests;
+mod writer;
+
+use std::fmt;
+use std::str::FromStr;
+
+use arbitrary::Unstructured;
+use domains::lang::{CheckKind, suggestion, syntax};
+
+use dice::Dice;
+use writer::Writer;
+
+/// The suite runs each program on the seeds `0..RUNS`.
+pub const RUNS: u64 = 8;
+
+/// The most steps that one of the suite's runs takes.
+pub const STEPS: usize = 3_000;
+
+/// A program of this many lines stays well within the longest source text.
+pub const MOST_LINES: usize = 200_000;
+
+/// A grammar of programs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Family {
+    /// Nested loops, jumps, division, arrays, and constants around 2^31 and 2^63.
+    Numeric,
+    /// Direct and mutual recursion, with contexts that grow.
+    Recursive,
+    /// Uninterpreted operators, with and without procedures.
+    Terms,
+    /// Singly and doubly linked lists, under loops and recursion, with no hints.
+    Lists,
+    /// A hash table, an active list, a free list and reference counts, with hints.
+    Cache,
+    /// Unstructured heaps, integers, operators and recursion together.
+    Mixed,
+}
+
+impl Family {
+    /// Every family.
+    pub const ALL: [Family; 6] = [
+        Family::Numeric,
+        Family::Recursive,
+        Family::Terms,
+        Family::Lists,
+        Family::Cache,
+        Family::Mixed,
+    ];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Family::Numeric => "numeric",
+            Family::Recursive => "recursive",
+            Family::Terms => "terms",
+            Family::Lists => "lists",
+            Family::Cache => "cache",
+            Family::Mixed => "mixed",
+        }
+    }
+}
+
+impl fmt::Display for Family {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Family {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        Family::ALL.into_iter().find(|family| family.name() == name).ok_or_else(|| {
+            let names = Family::ALL.map(Family::name);
+            let (all, nearest) = (names.join(", "), suggestion(name, names));
+            format!("unknown family `{name}` (the families are {all}){nearest}")
+        })
+    }
+}
+
+/// A well-typed program. Each line marked `// fails` fails in one of the suite's runs, and every
+/// other check holds on all runs.
+#[derive(Clone, Debug)]
+pub struct Generated {
+    /// Its text.
+    pub source: String,
+    /// What that text parses to.
+    pub module: syntax::Module,
+    /// The check that its planted fault fails, if it has one.
+    pub planted_fault: Option<CheckKind>,
+    /// How many of its assertions are near misses.
+    pub near_misses: usize,
+    /// Whether its memory safety rests on an invariant of integers.
+    pub needs_counting: bool,
+    /// The share of its control-flow nodes that the suite's runs reach.
+    pub coverage: f64,
+}
+
+impl Generated {
+    /// Whether no run can fail.
+    pub fn is_safe(&self) -> bool {
+        self.planted_fault.is_none() && self.near_misses == 0
+    }
+}
+
+/// The program of about `lines` lines that `seed` stands for.
+pub fn from_seed(family: Family, seed: u64, lines: usize) -> Generated {
+    const BYTES_A_LINE: usize = 32;
+    let mut bytes = vec![0; (lines + 100) * BYTES_A_LINE];
+    fastrand::Rng::with_seed(seed ^ (family as u64) << 56).fill(&mut bytes);
+    generate(Dice::new(&mut Unstructured::new(&bytes)), family, lines)
+}
+
+/// The program of about `lines` lines that a fuzzer's input stands for.
+///
+/// # Errors
+/// If no input is left. Input that ends midway gives a plainer program.
+pub fn from_unstructured(
+    input: &mut Unstructured<'_>,
+    family: Family,
+    lines: usize,
+) -> arbitrary::Result<Generated> {
+    if input.is_empty() {
+        return Err(arbitrary::Error::NotEnoughData);
+    }
+    Ok(generate(Dice::new(input), family, lines))
+}
+
+fn generate(dice: Dice<'_>, family: Family, lines: usize) -> Generated {
+    let mut writer = Writer::new(dice);
+    let grammar = match family {
+        Family::Numeric => numeric::grammar(&mut writer),
+        Family::Recursive => recursive::grammar(),
+        Family::Terms => terms::grammar(&mut writer, lines),
+        Family::Lists => lists::grammar(&mut writer, lines),
+        Family::Cache => cache::grammar(),
+        Family::Mixed => mixed::grammar(&mut writer, lines),
+    };
+    routines::main(&mut writer, grammar, lines);
+    let (draft, mut dice) = writer.finish();
+    plant::plant(&draft, &mut dice)
+}

@@ -1,0 +1,4 @@
+//! What `analyze` does with one program: several analyses, then runs, then an answer for each check.
+
+pub(crate) mod answers;
+pub(crate) mod auto;

@@ -1,0 +1,4 @@
+//! What becomes of a finding, and the planted faults that show that findings are made.
+
+pub(crate) mod reduce;
+pub(crate) mod selftest;

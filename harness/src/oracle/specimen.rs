@@ -1,0 +1,134 @@
+//! A program with its concrete runs, which are made once and serve all its cells.
+
+use std::cell::OnceCell;
+
+use domains::lang::CheckId;
+use domains::lang::concrete::{Ending, Run, RunOptions, run};
+use generator::{RUNS, STEPS};
+use system::hash::stable_hash;
+
+use crate::oracle::refute::Search;
+use crate::program::{InputError, Loaded, Source};
+use crate::results::{CheckRecord, Finding, Oracle, ProgramRecord};
+
+/// How many more seeds are tried for a failure that a comment or a task promises.
+const SEARCH_RUNS: u64 = 2000;
+
+pub(crate) struct Specimen {
+    pub name: String,
+    pub loaded: Loaded,
+    family: Option<String>,
+    runs: OnceCell<Vec<Run>>,
+}
+
+impl Specimen {
+    pub fn load(source: &Source) -> Result<Specimen, InputError> {
+        Ok(Specimen {
+            name: source.name.clone(),
+            loaded: source.load()?,
+            family: source.family().map(str::to_owned),
+            runs: OnceCell::new(),
+        })
+    }
+
+    /// The standard runs, and one more for each expected failure that they miss.
+    pub fn runs(&self) -> &[Run] {
+        self.runs.get_or_init(|| {
+            let program = &self.loaded.program;
+            let options = |seed| RunOptions { steps: STEPS, ..RunOptions::new(seed) };
+            let mut runs: Vec<Run> = (0..RUNS).map(|seed| run(program, &options(seed))).collect();
+            let mut search = Search::new(program, 0..SEARCH_RUNS);
+            let mut missing = self.missing_failures(&runs);
+            while missing > 0
+                && let Some(found) = search.next_failure()
+            {
+                runs.push(found);
+                match self.missing_failures(&runs) {
+                    same if same == missing => _ = runs.pop(),
+                    fewer => missing = fewer,
+                }
+            }
+            runs
+        })
+    }
+
+    /// Each check that a run fails, with that run's seed.
+    pub fn failures(&self) -> impl Iterator<Item = (CheckId, u64)> {
+        failures_in(self.runs())
+    }
+
+    fn missing_failures(&self, runs: &[Run]) -> usize {
+        let wants_refutation = self.loaded.expectations.safe == Some(false);
+        let is_refuted = self.refutation(runs).is_some();
+        self.lines_that_never_fail(runs).count() + usize::from(wants_refutation && !is_refuted)
+    }
+
+    fn lines_that_never_fail(&self, runs: &[Run]) -> impl Iterator<Item = u32> {
+        let fails_on = move |line| failures_in(runs).any(|(check, _)| self.line_of(check) == line);
+        self.loaded.expectations.failing_lines.iter().copied().filter(move |&line| !fails_on(line))
+    }
+
+    fn refutation(&self, runs: &[Run]) -> Option<(CheckId, u64)> {
+        failures_in(runs)
+            .find(|&(check, _)| self.loaded.is_relevant(self.loaded.program[check].kind))
+    }
+
+    pub fn line_of(&self, check: CheckId) -> u32 {
+        self.loaded.program[check].span.line
+    }
+
+    /// What the runs alone show.
+    pub fn record(&self) -> ProgramRecord {
+        let Loaded { program, text, expectations, .. } = &self.loaded;
+        let mut reached = vec![false; program.nodes().len()];
+        for run in self.runs() {
+            run.for_each_state(program, |state| reached[state.node().index()] = true);
+        }
+        let checks = program.checks().map(|(id, check)| CheckRecord {
+            kind: check.kind.to_string(),
+            line: check.span.line,
+            column: check.span.column,
+            failing_seed: self.failures().find(|&(failed, _)| failed == id).map(|(_, seed)| seed),
+            ignored: !self.loaded.is_relevant(check.kind),
+        });
+        ProgramRecord {
+            name: self.name.clone(),
+            family: self.family.clone(),
+            digest: format!("{:016x}", stable_hash([text])),
+            lines: text.lines().count() as u64,
+            points: reached.len() as u64,
+            points_reached: reached.iter().filter(|&&reached| reached).count() as u64,
+            checks: checks.collect(),
+            expected_safe: expectations.safe,
+            findings: self.contradicted_expectations(),
+            error: None,
+        }
+    }
+
+    fn contradicted_expectations(&self) -> Vec<Finding> {
+        let expected = &self.loaded.expectations;
+        let finding = |message, line| Finding::new(Oracle::Expectation, message).on_line(line);
+        let never_fails =
+            |line| finding("the line is marked `fails`, but no run fails there".to_owned(), line);
+        let mut findings: Vec<Finding> =
+            self.lines_that_never_fail(self.runs()).map(never_fails).collect();
+        for (check, seed) in self.failures() {
+            let (line, kind) = (self.line_of(check), self.loaded.program[check].kind);
+            let should_hold = expected.unknown_lines.contains(&line)
+                || expected.unmarked_checks_hold && !expected.is_marked(line)
+                || expected.safe == Some(true) && self.loaded.is_relevant(kind);
+            if should_hold && findings.iter().all(|known| known.line != Some(line)) {
+                let message = format!("a run fails a check ({kind}) that is expected to hold");
+                findings.push(finding(message, line).in_run(seed));
+            }
+        }
+        findings
+    }
+}
+
+fn failures_in(runs: &[Run]) -> impl Iterator<Item = (CheckId, u64)> {
+    runs.iter().filter_map(|run| match run.ending {
+        Ending::Failed(check) => Some((check, run.seed)),
+        _ => None,
+    })
+}

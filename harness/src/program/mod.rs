@@ -1,0 +1,193 @@
+//! Finds, reads and checks the programs that commands are given.
+
+mod diagnostic;
+mod discover;
+mod expectations;
+mod listing;
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+pub(crate) use diagnostic::InputError;
+pub(crate) use discover::{builtin, discover};
+use domains::lang::limits::SOURCE_BYTES;
+use domains::lang::{CheckKind, Program, syntax};
+pub(crate) use expectations::Expectations;
+pub(crate) use listing::{ListedCheck, Listing};
+use serde::{Deserialize, Serialize};
+
+use c::Property;
+use generator::{Family, MOST_LINES};
+use system::files::{decode, read_text};
+
+/// A program, in a form that is small to keep and can be sent to a worker.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Source {
+    /// Its name in results. Every command accepts it where it takes a file.
+    pub name: String,
+    pub origin: Origin,
+    pub entry: Option<String>,
+    pub property: Option<Property>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Origin {
+    /// Held as the system's own string, which unlike a `PathBuf` serialises whatever its bytes.
+    File(std::ffi::OsString),
+    /// A path below `suites/programs`.
+    Builtin(String),
+    Generated {
+        family: String,
+        seed: u64,
+        lines: usize,
+    },
+    /// PBJ text, such as a reducer's candidate.
+    Text(String),
+}
+
+/// A [`Source`] that has been read and checked.
+pub(crate) struct Loaded {
+    pub module: syntax::Module,
+    pub program: Rc<Program>,
+    /// The name of the file that positions refer to, which for a task is its C file.
+    pub file: String,
+    /// The text that positions refer to.
+    pub text: String,
+    pub expectations: Expectations,
+    /// The kinds of check that decide whether it is safe; `None` for all.
+    relevant: Option<Vec<CheckKind>>,
+}
+
+const BUILTIN: &str = "builtin:";
+const GENERATED: &str = "generated:";
+
+impl Source {
+    fn new(name: String, origin: Origin) -> Source {
+        Source { name, origin, entry: None, property: None }
+    }
+
+    pub fn text(name: &str, text: String) -> Source {
+        Source::new(name.to_owned(), Origin::Text(text))
+    }
+
+    pub fn generated(family: Family, seed: u64, lines: usize) -> Source {
+        let name = format!("{GENERATED}{family}:{seed}:{lines}");
+        Source::new(name, Origin::Generated { family: family.to_string(), seed, lines })
+    }
+
+    /// A file, or else the built-in or generated program that has this name.
+    pub fn named(path: &Path) -> Source {
+        let name = name_of(path);
+        let origin = Source::origin_named(&name).filter(|_| !path.exists());
+        Source::new(name, origin.unwrap_or_else(|| Origin::File(path.into())))
+    }
+
+    fn origin_named(name: &str) -> Option<Origin> {
+        if let Some(path) = name.strip_prefix(BUILTIN) {
+            return Some(Origin::Builtin(path.to_owned()));
+        }
+        let (family, rest) = name.strip_prefix(GENERATED)?.split_once(':')?;
+        let (seed, lines) = rest.split_once(':')?;
+        let (seed, lines) = (seed.parse().ok()?, lines.parse().ok()?);
+        Some(Origin::Generated { family: family.to_owned(), seed, lines })
+    }
+
+    /// The generator's family, if it is generated.
+    pub fn family(&self) -> Option<&str> {
+        match &self.origin {
+            Origin::Generated { family, .. } => Some(family),
+            _ => None,
+        }
+    }
+
+    pub fn load(&self) -> Result<Loaded, InputError> {
+        let plain = |message| InputError::plain(&self.name, message);
+        match &self.origin {
+            Origin::File(path) => self.load_file(Path::new(path)),
+            Origin::Builtin(path) if c::is_c_input(Path::new(path)) => {
+                let folder = discover::unpack_folder_of(path).map_err(plain)?;
+                self.load_file(&folder.path().join(path))
+            }
+            Origin::Builtin(path) => {
+                self.load_text(discover::builtin_bytes(path).and_then(decode).map_err(plain)?)
+            }
+            Origin::Generated { lines, .. } if *lines > MOST_LINES => {
+                Err(plain(format!("a generated program has at most {MOST_LINES} lines")))
+            }
+            Origin::Generated { family, seed, lines } => {
+                let generated = generator::from_seed(family.parse().map_err(plain)?, *seed, *lines);
+                let mut loaded = self.load_text(generated.source)?;
+                loaded.expectations.unmarked_checks_hold = true;
+                Ok(loaded)
+            }
+            Origin::Text(text) => self.load_text(text.clone()),
+        }
+    }
+
+    fn load_file(&self, path: &Path) -> Result<Loaded, InputError> {
+        if !c::is_c_input(path) {
+            let text = read_text(path, SOURCE_BYTES)
+                .map_err(|message| InputError::plain(&self.name, message))?;
+            return self.load_text(text);
+        }
+        let shown = |source: PathBuf| match source == path {
+            true => self.name.clone(),
+            false if matches!(self.origin, Origin::Builtin(_)) => {
+                let name = source.file_name().unwrap_or_default();
+                Path::new(&self.name).with_file_name(name).display().to_string()
+            }
+            false => source.display().to_string(),
+        };
+        let task = c::load(path, self.property).map_err(|error| InputError {
+            unsupported: error.unsupported,
+            ..InputError::at(
+                &shown(error.source_path),
+                &error.source_text,
+                error.span,
+                &error.message,
+            )
+        })?;
+        let mut loaded = self.check(&shown(task.source_path), task.module, task.source_text)?;
+        loaded.expectations.safe = task.expected_safe;
+        loaded.relevant = Some(task.relevant);
+        Ok(loaded)
+    }
+
+    fn load_text(&self, text: String) -> Result<Loaded, InputError> {
+        let module = syntax::parse(&text);
+        let module = module.map_err(|e| InputError::at(&self.name, &text, e.span, &e.message))?;
+        self.check(&self.name, module, text)
+    }
+
+    fn check(
+        &self,
+        shown: &str,
+        module: syntax::Module,
+        text: String,
+    ) -> Result<Loaded, InputError> {
+        let program = Program::new(&module, self.entry.as_deref());
+        let program = program.map_err(|e| InputError::at(shown, &text, e.span, &e.message))?;
+        let expectations = Expectations::written_in(&text);
+        Ok(Loaded {
+            module,
+            program: Rc::new(program),
+            file: shown.to_owned(),
+            text,
+            expectations,
+            relevant: None,
+        })
+    }
+}
+
+/// Bytes that are not UTF-8 are spelled out, so that no two files share a name.
+fn name_of(path: &Path) -> String {
+    let chunks = path.as_os_str().as_encoded_bytes().utf8_chunks();
+    chunks.map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
+}
+
+impl Loaded {
+    /// Whether checks of this kind bear on the program's property.
+    pub fn is_relevant(&self, kind: CheckKind) -> bool {
+        self.relevant.as_ref().is_none_or(|relevant| relevant.contains(&kind))
+    }
+}

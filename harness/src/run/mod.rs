@@ -1,0 +1,5 @@
+//! Chooses cells, and runs them in worker processes.
+
+pub(crate) mod invariants;
+pub(crate) mod suite;
+pub(crate) mod worker;

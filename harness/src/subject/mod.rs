@@ -1,0 +1,8 @@
+//! What is under test, and what it may use.
+
+mod catalog;
+mod limits;
+pub(crate) mod registry;
+pub(crate) mod tool;
+
+pub(crate) use limits::Limits;

@@ -1,0 +1,4 @@
+//! What is made of saved results: comparisons and reports.
+
+pub(crate) mod compare;
+pub(crate) mod report;
