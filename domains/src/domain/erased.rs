@@ -1,8 +1,9 @@
 //! Program domains whose type is chosen at run time.
 
+use std::any::Any;
 use std::rc::Rc;
 
-use super::{Invariant, ProgramDomain};
+use super::{Compiled, Invariant, ProgramDomain};
 use crate::lang::{Call, Condition, Edge, NodeId, VarId};
 use crate::lattice::Dynamic;
 
@@ -11,7 +12,10 @@ pub type AnyDomain = Rc<dyn ProgramDomain<State = Dynamic>>;
 
 /// Hides the type of a domain.
 pub fn erase(domain: impl ProgramDomain) -> AnyDomain {
-    Rc::new(Erased(domain))
+    match (&domain as &dyn Any).downcast_ref::<Compiled>() {
+        Some(compiled) => compiled.0.clone(),
+        None => Rc::new(Erased(domain)),
+    }
 }
 
 struct Erased<D>(D);

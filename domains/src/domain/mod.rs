@@ -1,10 +1,13 @@
 //! Program domains: abstract domains that give meaning to statements, calls and returns.
 
+mod compiled;
 mod erased;
 mod invariant;
 mod lifted;
 mod thresholds;
 
+#[doc(hidden)]
+pub use compiled::Compiled;
 pub use erased::{AnyDomain, erase};
 pub use invariant::{Conjunction, Disjunction, Invariant, Membership};
 pub use lifted::Lifted;

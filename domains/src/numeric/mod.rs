@@ -17,6 +17,8 @@
 //! quotients, remainders and `!=` are reduced to those once, for all stores.
 
 mod boxes;
+#[doc(hidden)]
+pub mod compiled;
 mod congruences;
 mod dbm;
 mod dim_map;

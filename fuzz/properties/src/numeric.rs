@@ -11,7 +11,10 @@ use arbitrary::{Result, Unstructured};
 use domains::base::{BaseDomain, Constraint, Expr, Thresholds};
 use domains::lang::{Int, Relation};
 use domains::lattice::laws;
-use domains::numeric::{Congruences, Intervals, Octagons, Polyhedra, WithCongruences, Zones};
+use domains::numeric::compiled::{
+    Congruences, Intervals, Octagons, OctagonsWithCongruences, Polyhedra, PolyhedraWithCongruences,
+    Zones,
+};
 
 use super::Traits;
 use draw::Shape;
@@ -26,8 +29,8 @@ pub fn check(u: &mut Unstructured<'_>) -> Result<Traits> {
         1 => run::<Congruences>(u, Shape::Bounds, true),
         2 => run::<Zones>(u, Shape::Differences, false),
         3 | 4 => run::<Octagons>(u, Shape::Sums, false),
-        5 => run::<WithCongruences<Octagons>>(u, Shape::Sums, true),
-        6 => run::<WithCongruences<Polyhedra>>(u, Shape::Linear, true),
+        5 => run::<OctagonsWithCongruences>(u, Shape::Sums, true),
+        6 => run::<PolyhedraWithCongruences>(u, Shape::Linear, true),
         _ => run::<Polyhedra>(u, Shape::Linear, false),
     }
 }

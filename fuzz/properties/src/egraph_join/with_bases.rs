@@ -5,7 +5,7 @@ use domains::base::{Constraint, Expr, Symbol, Var};
 use domains::egraph::{Bases, EGraph, Succession};
 use domains::lang::Relation;
 use domains::lattice::{Lattice, laws};
-use domains::numeric::{Congruences, Intervals, Octagons, Polyhedra, Zones};
+use domains::numeric::compiled::{Congruences, Intervals, Octagons, Polyhedra, Zones};
 
 use super::model::Model;
 use super::{

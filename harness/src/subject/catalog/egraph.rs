@@ -2,7 +2,7 @@
 
 use domains::base::BaseDomain;
 use domains::egraph::{Bases, EGraphDomain, Succession};
-use domains::numeric::{Congruences, Intervals, Octagons, Polyhedra, Zones};
+use domains::numeric::compiled::{Congruences, Intervals, Octagons, Polyhedra, Zones};
 
 use crate::{DomainEntry, Registry};
 

@@ -1,6 +1,9 @@
 //! The numeric domains.
 
-use domains::numeric::{Congruences, Intervals, Octagons, Polyhedra, WithCongruences, Zones};
+use domains::numeric::compiled::{
+    Congruences, Intervals, Octagons, OctagonsWithCongruences, Polyhedra, PolyhedraWithCongruences,
+    Zones,
+};
 
 use crate::Registry;
 use crate::subject::registry::DomainEntry;
@@ -14,12 +17,12 @@ pub(super) fn register(registry: &mut Registry) {
         ))
         .add_domain(DomainEntry::base::<Zones>("zones", "x - y <= c"))
         .add_domain(DomainEntry::base::<Octagons>("octagons", "±x ± y <= c"))
-        .add_domain(DomainEntry::base::<WithCongruences<Octagons>>(
+        .add_domain(DomainEntry::base::<OctagonsWithCongruences>(
             "octagons+congruences",
             "octagons reduced with congruences",
         ))
         .add_domain(DomainEntry::base::<Polyhedra>("polyhedra", "any linear inequalities"))
-        .add_domain(DomainEntry::base::<WithCongruences<Polyhedra>>(
+        .add_domain(DomainEntry::base::<PolyhedraWithCongruences>(
             "polyhedra+congruences",
             "polyhedra reduced with congruences",
         ));

@@ -6,13 +6,13 @@ use domains::analysis::ContextPolicy;
 use domains::base::BaseDomain;
 use domains::domain::{AnyDomain, Lifted, erase};
 use domains::lang::Program;
-use domains::numeric::{Congruences, Polyhedra, WithCongruences};
+use domains::numeric::compiled::{Congruences, PolyhedraWithCongruences};
 use domains::refine::{Criterion, Partitioned};
 
 use crate::Registry;
 use crate::subject::registry::DomainEntry;
 
-type Relational = WithCongruences<Polyhedra>;
+type Relational = PolyhedraWithCongruences;
 
 /// A criterion, and the most cases that it keeps.
 type Layer = (Criterion, usize);

@@ -5,7 +5,7 @@ use domains::domain::ProgramDomain;
 use domains::egraph::{Bases, EGraph, EGraphDomain, Succession};
 use domains::lang::{Action, Relation};
 use domains::lattice::Lattice;
-use domains::numeric::Zones;
+use domains::numeric::compiled::Zones;
 
 use super::{Fault, Hooks};
 

@@ -14,7 +14,7 @@ mod transfers;
 use domains::base::{BaseDomain, Constraint, Expr, Var};
 use domains::domain::Lifted;
 use domains::lang::VarId;
-use domains::numeric::{Intervals, Zones};
+use domains::numeric::compiled::{Intervals, Zones};
 
 use super::Fault;
 use super::hooks::Hooks;

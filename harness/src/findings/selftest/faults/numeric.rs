@@ -4,7 +4,7 @@ use domains::base::{BaseDomain, Constraint, Expr};
 use domains::domain::{Lifted, ProgramDomain};
 use domains::lang::{Arithmetic, Relation};
 use domains::lattice::Lattice;
-use domains::numeric::{Congruences, Octagons, Polyhedra};
+use domains::numeric::compiled::{Congruences, Octagons, Polyhedra};
 
 use super::{Fault, Hooks, variables_of};
 
