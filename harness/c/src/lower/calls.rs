@@ -60,6 +60,7 @@ impl Lowering<'_> {
                 this.return_statement(None);
             }
         });
+        self.emit_exit_label();
         let result = self.result_type(id).clone();
         let result = result.is_scalar().then(|| self.value_type(&result));
         let name = self.procedure_name(id);

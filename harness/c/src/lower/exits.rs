@@ -3,18 +3,26 @@
 //! Our language looks for leaks only when the entry returns. So where leaks matter, a run that
 //! stops elsewhere returns from each call in turn, and each frame leaves its pointers in globals: what
 //! the stack still held is no leak, and what was lost before is one.
+//!
+//! The invariant is that while the flag `exiting` is set, nothing of the C program runs: each call
+//! that may exit is followed by a test of the flag. So the heap at the entry's return is the heap at
+//! the exit, and the globals reach exactly what the globals and the stack reached there.
+//!
+//! ```text
+//! p = malloc(4);        p := new cell;
+//! quit();               quit();
+//!                       if (exiting != null) { kept_p := p; goto exit; }
+//! ```
 
 use domains::lang::syntax::{Expr, ExprKind, Place, Statement, StatementKind};
 use domains::lang::{Program, Relation};
 use rustc_hash::FxHashMap;
 
-use super::Lowering;
 use super::build::{compare, int, labels, null, plus, read, truth, walk};
 use super::locations::{Location, Part};
+use super::{Body, Lowering};
 use crate::Property;
 use crate::typed::{FunctionId, RegionId};
-
-const NOTE: &str = "the program exits";
 
 /// The functions that may exit, and whether each is recursive.
 pub type Exits = FxHashMap<FunctionId, bool>;
@@ -93,7 +101,7 @@ impl Lowering<'_> {
 
     /// A loop that no run leaves may stop at any turn, or its leaks would never be looked for.
     pub(super) fn emit_loop(&mut self, condition: Expr, mut body: Vec<Statement>) {
-        if self.unwinds() && truth(&condition) == Some(true) && !has_way_out(&body) {
+        if self.unwinds() && truth(&condition) == Some(true) && !self.has_way_out(&body) {
             if body.is_empty() {
                 return self.exit();
             }
@@ -114,8 +122,31 @@ impl Lowering<'_> {
                 }
             }
         }
-        let leave = self.abandon();
-        self.emit_noted(leave, NOTE);
+        let Body { exit_label, label_names, .. } = &mut self.body;
+        let label = exit_label.get_or_insert_with(|| label_names.claim("exit")).as_str().into();
+        self.emit(StatementKind::Goto(label));
+    }
+
+    /// Ends a procedure with the return that all its exits share.
+    pub(super) fn emit_exit_label(&mut self) {
+        if let Some(label) = self.body.exit_label.take() {
+            self.emit(StatementKind::Label(label.into()));
+            let leave = self.abandon();
+            self.emit_noted(leave, "the program exits");
+        }
+    }
+
+    /// Whether the body of a loop has a jump out of it, other than for an exit.
+    fn has_way_out(&self, body: &[Statement]) -> bool {
+        let (mut inside, mut found) = (labels(body), false);
+        inside.extend(self.body.exit_label.as_deref());
+        walk(body, &mut |statement| {
+            found |= match &statement.kind {
+                StatementKind::Goto(label) => !inside.contains(&label.text.as_str()),
+                other => matches!(other, StatementKind::Return(_)),
+            };
+        });
+        found
     }
 
     fn keep_variable(
@@ -164,16 +195,4 @@ impl Lowering<'_> {
         self.assign(&entry, read(&pointer));
         self.assign(&pooled, plus(read(&pooled), int(1)));
     }
-}
-
-fn has_way_out(body: &[Statement]) -> bool {
-    let (inside, mut found) = (labels(body), false);
-    walk(body, &mut |statement| {
-        found |= match &statement.kind {
-            StatementKind::Goto(label) => !inside.contains(&label.text.as_str()),
-            StatementKind::Return(_) => statement.comment.as_deref() != Some(NOTE),
-            _ => false,
-        };
-    });
-    found
 }

@@ -94,6 +94,8 @@ struct Body {
     previous: Vec<values::Value>,
     /// The places that are known to hold what `malloc` has just given.
     fresh: Vec<String>,
+    /// Where the runs go that exit the program.
+    exit_label: Option<String>,
     /// The global in which an exit keeps each pointer variable.
     kept: FxHashMap<String, String>,
 }

@@ -3,6 +3,10 @@
 //! Every pointer type names a region, and a conversion merges two. A region holds objects of one
 //! type, so `void *` needs no special case, and what its pointers are used for decides how much
 //! they have to carry.
+//!
+//! The invariant is that a pointer only ever leads into its type's region. It holds because a value
+//! changes its type only by a conversion. After `int *p = &x, *q = p;` the regions of `p`, `q` and
+//! `x` are one, and an `int *r` that never meets them keeps a map of its own.
 
 use super::{RegionId, Type};
 
