@@ -8,11 +8,14 @@
 //! | `check` | resolves names and types in what `main` can reach, and refuses the unsupported |
 //! | `typed` | the tree that `check` makes, with what each pointer may point to |
 //! | `lower` | turns that tree into a [`Module`] for one [`Property`] |
+//! | [`native`] | compiles C and runs it |
 //! | [`emit`] | writes a [`Module`] as C |
 
 mod check;
+mod compiler;
 pub mod emit;
 mod lower;
+pub mod native;
 mod source;
 mod task;
 #[cfg(test)]
@@ -28,7 +31,7 @@ use domains::lang::{CheckKind, Span};
 use serde::{Deserialize, Serialize};
 use system::files::{has_extension, read_text};
 
-use task::Task;
+use task::{DataModel, Task};
 
 /// What is asked of a C program.
 #[derive(

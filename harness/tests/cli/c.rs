@@ -1,6 +1,9 @@
 //! C files and task files, and `auto`.
 
-use crate::support::Folder;
+use std::fs::{Permissions, set_permissions};
+use std::os::unix::fs::PermissionsExt;
+
+use crate::support::{Folder, Ran};
 
 const PHASES: &str = "\
 int main(void) {
@@ -78,6 +81,29 @@ fn the_data_model_reaches_types_and_system_headers() {
     folder.write("sizes.c", text).write("sizes.yml", task("sizes.c", "unreach-call", true));
     folder.run("analyze sizes.yml").exits(0).prints("sizes.c:3:");
     folder.run("analyze sizes.c").exits(1).prints("violated");
+}
+
+#[test]
+fn ilp32_tasks_are_read_where_the_compiler_has_no_32_bit_mode() {
+    let folder = Folder::new();
+    let path = std::env::var("PATH").unwrap();
+    let refuses =
+        "case \" $* \" in *' -m32 '*) echo 'cc: error: unrecognized option' >&2; exit 1; esac";
+    folder.write("bin/cc", format!("#!/bin/sh\n{refuses}\nPATH='{path}' exec cc \"$@\"\n"));
+    set_permissions(folder.path("bin/cc"), Permissions::from_mode(0o755)).unwrap();
+    let headers = ["limits", "stddef", "stdint", "stdio", "stdlib", "sys/types", "time"];
+    let text = headers.map(|name| format!("#include <{name}.h>\n")).concat()
+        + "int main(void) {
+            assert(sizeof(int64_t) == 8 && sizeof(uintmax_t) == 8 && sizeof(INT64_C(1)) == 8);
+            assert(sizeof(size_t) == 4 && sizeof(intptr_t) == 4 && sizeof(ssize_t) == 4);
+            assert(LONG_MAX == INT_MAX && SIZE_MAX == UINT_MAX && CHAR_MIN < 0);
+            assert(INT64_MAX == LLONG_MAX && sizeof(ptrdiff_t) == 4 && sizeof(time_t) == 4);
+        }";
+    folder.write("sizes.c", text).write("sizes.yml", task("sizes.c", "unreach-call", true));
+    let mut command = folder.command("analyze sizes.yml");
+    Ran::of(command.env("PATH", format!("{}:{path}", folder.path("bin").display())))
+        .exits(0)
+        .prints("safe");
 }
 
 #[test]

@@ -3,14 +3,14 @@
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use domains::lang::{Span, limits};
 use system::resources::cap_memory_of;
 
 use super::too_large;
 use crate::task::DataModel;
-use crate::{Checked, Refusal};
+use crate::{Checked, Refusal, compiler};
 
 /// A few macros that double each other would otherwise fill the machine before any output came.
 const MEMORY_MIB: libc::rlim_t = 128;
@@ -42,12 +42,9 @@ fn run(path: &Path, text: &str, model: DataModel) -> io::Result<Outcome> {
     let scratch = tempfile::tempdir()?;
     let (input, errors) = (scratch.path().join("input"), scratch.path().join("errors"));
     fs::write(&input, text)?;
-    let mut command = Command::new("cc");
-    command.args(["-E", "-w", "-std=gnu11", "-x", "c"]).env("LC_ALL", "C");
+    let mut command = compiler::front_end(model, scratch.path())?;
+    command.args(["-E", "-x", "c"]);
     cap_memory_of(&mut command, MEMORY_MIB << 20);
-    if model == DataModel::Ilp32 {
-        use_32_bit_headers(&mut command, scratch.path())?;
-    }
     // Text on standard input finds its quoted includes in the working directory.
     if let Some(folder) = path.parent().filter(|folder| folder.is_dir()) {
         command.current_dir(folder);
@@ -64,16 +61,6 @@ fn run(path: &Path, text: &str, model: DataModel) -> io::Result<Outcome> {
         true => Outcome::Expanded(String::from_utf8_lossy(&output).into_owned()),
         false => Outcome::Rejected(String::from_utf8_lossy(&fs::read(errors)?).into_owned()),
     })
-}
-
-/// The x86-64 headers of the GNU C library serve 32-bit targets too, but without its 32-bit package
-/// the compiler does not look there, and one list of unimplemented functions is missing.
-fn use_32_bit_headers(command: &mut Command, scratch: &Path) -> io::Result<()> {
-    fs::create_dir(scratch.join("gnu"))?;
-    fs::write(scratch.join("gnu/stubs-32.h"), "")?;
-    command.args(["-m32", "-idirafter", "/usr/include/x86_64-linux-gnu", "-idirafter"]);
-    command.arg(scratch);
-    Ok(())
 }
 
 fn ran_out_of_memory(complaints: &str) -> bool {
