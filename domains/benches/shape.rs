@@ -10,8 +10,8 @@ use criterion::{BenchmarkId, Criterion, SamplingMode, criterion_group, criterion
 use domains::analysis::{Analysis, Analyzer, Context, ContextPolicy, Forward, Settings, Verdict};
 use domains::lang::Program;
 use domains::shape::logic::{
-    Direction, Formula, Logic, Meaning, Node, Nodes, Query, Row, Sort, Structure, Transition, Var,
-    View, naive,
+    Class, Classes, Direction, Formula, Logic, Meaning, Query, Row, Sort, Structure, Transition,
+    Var, View, naive,
 };
 use domains::shape::{self, Abstraction};
 use domains::solver::Tsmp;
@@ -34,8 +34,8 @@ impl Task {
 
     /// On how many tuples the formula may hold.
     fn count(&self, structure: &Structure, view: View<'_>, planned: bool) -> usize {
-        let among = self.sorts.last().map_or(Node::UNDEFINED.into(), |&it| structure.members(it));
-        let naively = |keys: &[Node]| {
+        let among = self.sorts.last().map_or(Class::UNDEFINED.into(), |&it| structure.members(it));
+        let naively = |keys: &[Class]| {
             let mut bound = Vec::new();
             among.filter(|last| {
                 bound.clear();
@@ -49,7 +49,7 @@ impl Task {
             true => self.query.may_hold(view, &keys, among),
             false => naively(&keys),
         });
-        rows.map(Nodes::len).sum()
+        rows.map(Classes::len).sum()
     }
 }
 
@@ -63,10 +63,10 @@ fn populated(logic: &Logic, nodes_a_sort: usize) -> Structure {
     for (predicate, declaration) in vocabulary.predicates() {
         if declaration.meaning == Meaning::Function {
             let range = structure.range(vocabulary, predicate);
-            let values = (range - Node::UNDEFINED).into_iter().cycle().skip(1);
+            let values = (range - Class::UNDEFINED).into_iter().cycle().skip(1);
             for (keys, value) in structure.keys(&declaration.sorts).zip(values) {
                 let value = if structure.fixed().meets(keys.iter().copied().collect()) {
-                    Node::UNDEFINED
+                    Class::UNDEFINED
                 } else {
                     value
                 };

@@ -212,7 +212,7 @@ fn a_count_that_narrowing_bounded_does_not_go_stale() {
 }
 
 #[test]
-fn an_index_is_not_left_with_four_ordered_rivals() {
+fn an_index_is_not_left_with_four_ordered_ones_that_it_is_unordered_with() {
     let text = "global t[int]: int;
         procedure main(a: int, b: int, c: int, d: int, e: int) {
           assume(a >= 0 && b >= 0 && b < c && c < d && d < e && b < d && b < e && c < e);

@@ -2,7 +2,7 @@
 //! so a return needs only to pick out the cases that came from its own site.
 
 use super::case::feasible;
-use super::logic::{Node, Nodes, Truth};
+use super::logic::{Class, Classes, Truth};
 use super::model::{Number, Place, Quantity, Site, Stack, Storage};
 use super::steps::{Cases, Steps, each};
 use super::update::{Update, Value};
@@ -11,8 +11,8 @@ use crate::lang::{ProcedureId, VarId};
 
 /// The newest frame, the one below it, and the values that it saved.
 struct Popped {
-    frame: Node,
-    older: Node,
+    frame: Class,
+    older: Class,
     saved: Vec<Value>,
 }
 
@@ -72,11 +72,11 @@ impl<'m> Steps<'m> {
         self,
         case: Case<S>,
         places: &[&Place],
-        keys: &[Node],
+        keys: &[Class],
     ) -> Cases<S, Vec<Value>> {
         places.iter().try_fold(vec![(case, Vec::new())], |cases, place| {
             each(cases, |(case, earlier)| {
-                let loaded = self.load(case, place, keys, !Nodes::NONE)?.into_iter();
+                let loaded = self.load(case, place, keys, !Classes::NONE)?.into_iter();
                 Ok(loaded.map(|(case, value)| (case, [&earlier[..], &[value]].concat())).collect())
             })
         })
@@ -89,7 +89,7 @@ impl<'m> Steps<'m> {
         stack: &Stack,
     ) -> Result<Vec<Case<S>>, Halt> {
         let locals: Vec<_> = self.saved(site).map(|(local, _)| local).collect();
-        each(case.focus(self.setting(), stack.top, &[], !Nodes::NONE)?, |(case, older)| {
+        each(case.focus(self.setting(), stack.top, &[], !Classes::NONE)?, |(case, older)| {
             feasible(self.load_all(case, &locals, &[])?.into_iter().map(|(case, values)| {
                 let (case, frame) = case.unallocated(self.model, stack.sort)?;
                 case.update(self.model, |update| {
@@ -145,7 +145,7 @@ impl<'m> Steps<'m> {
                 update.store(local, &[], value);
             }
             update.point(stack.top, &[], *older);
-            update.point(stack.below, &[*frame], Node::UNDEFINED);
+            update.point(stack.below, &[*frame], Class::UNDEFINED);
             update.delete(stack.sort, *frame);
         }
         if let Some((target, result)) = site.call.result.zip(result) {
@@ -155,15 +155,15 @@ impl<'m> Steps<'m> {
     }
 
     /// The cases at a callee's exit that return to `site`, each with the newest frame.
-    fn called_from<S: Side>(self, mut case: Case<S>, site: &Site) -> Cases<S, Node> {
+    fn called_from<S: Side>(self, mut case: Case<S>, site: &Site) -> Cases<S, Class> {
         if let Some(mark) = site.mark.filter(|_| !site.pushes) {
             case = case.assuming(self.model, mark, &[], true)?;
         }
         let is_recursive = self.model.program[site.call.callee].recursive;
         let Some(stack) = self.model.layout.stack.as_ref().filter(|_| is_recursive) else {
-            return Ok(vec![(case, Node::UNDEFINED)]);
+            return Ok(vec![(case, Class::UNDEFINED)]);
         };
-        let among = if site.pushes { case.live(self.model) } else { !Nodes::NONE };
+        let among = if site.pushes { case.live(self.model) } else { !Classes::NONE };
         let pushing = self
             .model
             .layout
@@ -186,7 +186,7 @@ impl<'m> Steps<'m> {
         self,
         case: Case<S>,
         site: &'m Site,
-        frame: Node,
+        frame: Class,
     ) -> Cases<S, Option<Popped>> {
         let Some(stack) = self.model.layout.stack.as_ref().filter(|_| site.pushes) else {
             return Ok(vec![(case, None)]);
@@ -195,7 +195,7 @@ impl<'m> Steps<'m> {
         let references: Vec<_> =
             places.iter().copied().filter(|place| place.value.is_some()).collect();
         let cases =
-            case.focus(self.setting(), stack.below, &[frame], !Nodes::from(Node::UNDEFINED))?;
+            case.focus(self.setting(), stack.below, &[frame], !Classes::from(Class::UNDEFINED))?;
         each(cases, |(case, older)| {
             // What ties the two frames is known only while the newer one exists.
             each(self.load_all(case, &references, &[older])?, |(case, _)| {

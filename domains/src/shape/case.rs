@@ -1,15 +1,15 @@
 //! One disjunct, and the operations that statements are made of.
 
 use super::logic::{
-    Full, Infeasible, Names, Node, NodeMap, Nodes, Predicate, Row, Sort, Structure, Truth,
+    Class, ClassMap, Classes, Full, Infeasible, Names, Predicate, Row, Sort, Structure, Truth,
 };
 use super::model::{Core, Model, Number};
 use super::update::Update;
-use super::{Abstraction, Side, Whereabouts};
+use super::{Abstraction, KeyClasses, Side};
 use crate::base::Thresholds;
 
 /// `@split` is passed over if it would take the room that the statements after it need.
-const MOST_NODES_AFTER_HINT: usize = Node::LIMIT / 2;
+const MOST_NODES_AFTER_HINT: usize = Class::LIMIT / 2;
 
 /// Why an operation has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,7 +80,7 @@ impl<S: Side> Case<S> {
         self,
         model: &Model,
         predicate: Predicate,
-        at: &[Node],
+        at: &[Class],
         value: bool,
     ) -> Result<Self, Halt> {
         let is_single = at.iter().all(|&node| !self.facts.summaries().contains(node));
@@ -102,9 +102,9 @@ impl<S: Side> Case<S> {
         self,
         (model, abstraction): (&Model, Abstraction),
         function: Predicate,
-        keys: &[Node],
-        among: Nodes,
-    ) -> Result<Vec<(Self, Node)>, Halt> {
+        keys: &[Class],
+        among: Classes,
+    ) -> Result<Vec<(Self, Class)>, Halt> {
         let row = self.facts.row(function, keys);
         if let Some(value) =
             row.holds.single().filter(|&value| self.facts.individuals().contains(value))
@@ -135,10 +135,10 @@ impl<S: Side> Case<S> {
         model: &Model,
         sort: Sort,
         key: &Number,
-    ) -> Result<Vec<(Self, Node)>, Halt> {
-        match self.side.whereabouts(model, &self.facts, sort, key) {
-            Whereabouts::Alone(class) => Ok(vec![(self, class)]),
-            Whereabouts::Among(classes) => feasible(classes.into_iter().map(|class| {
+    ) -> Result<Vec<(Self, Class)>, Halt> {
+        match self.side.translate(model, &self.facts, sort, key) {
+            KeyClasses::Exactly(class) => Ok(vec![(self, class)]),
+            KeyClasses::Among(classes) => feasible(classes.into_iter().map(|class| {
                 self.refined(model, |Case { facts, side }| {
                     side.single_out(model, facts, (sort, class), key, &mut |_, _, _| {})
                 })
@@ -148,8 +148,7 @@ impl<S: Side> Case<S> {
 
     /// Splits each class of `sort` that has room for more than the integer `at`.
     pub fn split_at(self, model: &Model, sort: Sort, at: &Number) -> Result<Self, Halt> {
-        let Whereabouts::Among(classes) = self.side.whereabouts(model, &self.facts, sort, at)
-        else {
+        let KeyClasses::Among(classes) = self.side.translate(model, &self.facts, sort, at) else {
             return Ok(self);
         };
         let classes = classes & self.facts.summaries();
@@ -194,7 +193,7 @@ impl<S: Side> Case<S> {
         let both = feasible([true, false].map(|is_present| {
             let decide = |case: &mut Self| {
                 case.facts.set_present(node, is_present);
-                case.facts.remove(Nodes::from(node).when(!is_present));
+                case.facts.remove(Classes::from(node).when(!is_present));
                 Ok(())
             };
             self.refined(model, decide)?.0.with_nodes_as(model, abstraction)
@@ -207,7 +206,7 @@ impl<S: Side> Case<S> {
         self,
         (model, abstraction): (&Model, Abstraction),
         by: Predicate,
-        keys: &[Node],
+        keys: &[Class],
     ) -> Result<Vec<Self>, Halt> {
         let mixed = self.facts.row(by, keys).unknown() & self.facts.summaries() & self.live(model);
         if mixed.is_empty() {
@@ -226,18 +225,18 @@ impl<S: Side> Case<S> {
     }
 
     /// The nodes that are not classes of integers or terms.
-    pub fn references(&self, model: &Model) -> Nodes {
+    pub fn references(&self, model: &Model) -> Classes {
         let sorts = model.vocabulary().sorts().filter(|sort| sort.null().is_some());
-        sorts.fold(Nodes::NONE, |all, sort| all | self.facts.members(sort))
+        sorts.fold(Classes::NONE, |all, sort| all | self.facts.members(sort))
     }
 
     /// The nodes of live objects and of frames.
-    pub fn live(&self, model: &Model) -> Nodes {
+    pub fn live(&self, model: &Model) -> Classes {
         model.layout.live_nodes(&self.facts)
     }
 
     /// Adds a node for an object that is about to be allocated.
-    pub fn unallocated(&self, model: &Model, sort: Sort) -> Result<(Self, Node), Halt> {
+    pub fn unallocated(&self, model: &Model, sort: Sort) -> Result<(Self, Class), Halt> {
         self.refined(model, |case| Ok(case.facts.add(model.vocabulary(), sort, false)?))
     }
 
@@ -264,7 +263,7 @@ impl<S: Side> Case<S> {
         if dead.is_empty() {
             return;
         }
-        let (mut possibly, mut surely) = (Nodes::NONE, Nodes::NONE);
+        let (mut possibly, mut surely) = (Classes::NONE, Classes::NONE);
         for &(function, _) in
             model.layout.cores.iter().filter(|(_, core)| matches!(core, Core::Value(_)))
         {
@@ -279,7 +278,7 @@ impl<S: Side> Case<S> {
         self.facts.remove(dead - possibly);
     }
 
-    pub fn regrouped(&self, map: &NodeMap) -> Self {
+    pub fn regrouped(&self, map: &ClassMap) -> Self {
         Case { facts: self.facts.regrouped(map), side: self.side.regrouped(&self.facts, map) }
     }
 

@@ -1,9 +1,20 @@
-//! Disjunctions of cases, and when two of them are merged (§2.6.2).
+//! Disjunctions of cases, and when two of them are merged (McCloskey, §2.6.2).
+//!
+//! **Idea.** A class's *canonical name* is its sort with the values of the abstraction predicates.
+//! Two cases are merged if the names of one are among those of the other; a class that only one of
+//! them has may be empty in the result. So the empty list and the list of two become one case, and
+//! `n` independent lists make one case where TVLA makes 3ⁿ.
+//!
+//! **Invariant.** A state stands for the union of its cases. In normal form no two can be merged.
+//!
+//! **Why it is sound, and ends.** Both cases embed in their join, and a case is dropped only if it
+//! embeds in another. There are finitely many names, so the structures at a loop head stop growing,
+//! and from then on the sides are widened.
 
 use std::fmt::{self, Debug};
 use std::rc::Rc;
 
-use super::known::{Known, Shared};
+use super::memo::{Memoised, Shared};
 use super::model::Model;
 use super::naming::{Coarseness, Naming};
 use super::{Abstraction, Case, Halt, Side};
@@ -139,7 +150,7 @@ impl<S: Side> Cases<S> {
     }
 
     /// If two cases are to be merged, how many nodes of objects only one of them has.
-    fn distance(&self, one: &Known<S>, other: &Known<S>) -> Option<usize> {
+    fn distance(&self, one: &Memoised<S>, other: &Memoised<S>) -> Option<usize> {
         let [only_one, only_other] = [(one, other), (other, one)].map(|(own, other)| {
             let missing = own.names(&self.naming).missing_from(&other.names(&self.naming));
             (missing & own.case.references(&self.model)).len()
@@ -152,17 +163,17 @@ impl<S: Side> Cases<S> {
         merges.then_some(only_one + only_other)
     }
 
-    /// The left side is neither saturated nor regrouped, or a widening might not end (Fig. 3.4).
+    /// The left side is neither saturated nor regrouped, or a widening might not end (McCloskey, Fig. 3.4).
     fn joined(
         &self,
-        left: &Known<S>,
-        right: &Known<S>,
+        left: &Memoised<S>,
+        right: &Memoised<S>,
         thresholds: Option<&Thresholds>,
     ) -> Result<Shared<S>, Halt> {
         let map = right.names(&self.naming).onto(&left.names(&self.naming), &left.case.facts)?;
         let mut joined = left.case.clone();
         joined.join_with(&right.case.regrouped(&map), thresholds);
-        Ok(Known::new(joined))
+        Ok(Memoised::new(joined))
     }
 
     /// For each of its cases, the join of those of `next` that embed in it; `None` if one embeds in
@@ -247,14 +258,14 @@ impl<S: Side> Lattice for Disjunction<S> {
     /// Only what a side has widened is narrowed. The facts stay as they are.
     fn narrow_with(&mut self, next: &Self) {
         let (Disjunction::Cases(own), Disjunction::Cases(next)) = (self, next) else { return };
-        let is_widened = own.list.iter().any(|known| known.case.side.is_widened());
+        let is_widened = own.list.iter().any(|stored| stored.case.side.is_widened());
         let Some(shares) = is_widened.then(|| own.shares_of(next)).flatten() else { return };
-        for (known, share) in own.list.iter_mut().zip(shares) {
-            let Some(share) = share.filter(|_| known.case.side.is_widened()) else { continue };
-            let mut narrowed = known.case.clone();
+        for (stored, share) in own.list.iter_mut().zip(shares) {
+            let Some(share) = share.filter(|_| stored.case.side.is_widened()) else { continue };
+            let mut narrowed = stored.case.clone();
             narrowed.side.narrow_with(&share.side, &share.facts);
-            if narrowed != known.case {
-                *known = Known::new(narrowed);
+            if narrowed != stored.case {
+                *stored = Memoised::new(narrowed);
             }
         }
     }

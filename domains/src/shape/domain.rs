@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::rc::Rc;
 
 use super::disjunction::{Cases, Disjunction};
-use super::known::{Known, Step};
+use super::memo::{Memoised, Step};
 use super::model::Model;
 use super::naming::{Coarseness, Naming};
 use super::steps::Steps;
@@ -34,7 +34,7 @@ pub(crate) struct ShapeDomain<S> {
 }
 
 pub(super) fn model_for<S: Side>(program: Rc<Program>) -> Option<Model> {
-    Model::new(program, S::TRACKS_INTEGERS, [S::instrument, S::elaborate])
+    Model::new(program, S::TRACKS_INTEGERS, S::declare)
 }
 
 impl<S: Side> ShapeDomain<S> {
@@ -106,7 +106,7 @@ impl<S: Side> ProgramDomain for ShapeDomain<S> {
             })
         });
         start.map_or(Disjunction::Anything, |case| {
-            let (naming, list) = (Rc::new(Naming::new(&model)), vec![Known::new(case)]);
+            let (naming, list) = (Rc::new(Naming::new(&model)), vec![Memoised::new(case)]);
             Disjunction::Cases(Cases { model, abstraction: self.abstraction, naming, list })
         })
     }
@@ -163,7 +163,7 @@ impl<S: Side> ProgramDomain for ShapeDomain<S> {
         }
         let room =
             if self.program[at].incoming.len() > 1 { CASES_AT_A_JOIN } else { CASES_KEPT_APART };
-        let mut structures = list.iter().map(|known| &known.case.facts);
+        let mut structures = list.iter().map(|stored| &stored.case.facts);
         if decisive.is_some()
             || list.len() > room
             || structures.any(|facts| (facts.nodes() - facts.fixed()).len() > NODES_KEPT_APART)

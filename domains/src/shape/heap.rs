@@ -1,7 +1,7 @@
-//! The heap side (§4.1): the predicates that first-order logic with transitive closure defines.
+//! The heap side (McCloskey, §4.1): the predicates that first-order logic with transitive closure defines.
 
 use super::logic::{Infeasible, Predicate, Structure, Transition};
-use super::model::{Builder, Dimension, Model};
+use super::model::{Builder, Dimension, Model, Stage};
 use super::{Side, leaks};
 use crate::lang::VarId;
 
@@ -10,8 +10,10 @@ use crate::lang::VarId;
 pub(crate) struct Heap;
 
 impl Side for Heap {
-    fn instrument(builder: &mut Builder<'_>) {
-        builder.derive_predicates();
+    fn declare(builder: &mut Builder<'_>, after: Stage) {
+        if after == Stage::Sites {
+            builder.derive_predicates();
+        }
     }
 
     fn saturate(

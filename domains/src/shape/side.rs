@@ -1,23 +1,23 @@
-//! What the shape and combined domains ask of a side (§3.5).
+//! What the shape and combined domains ask of a side (McCloskey, §3.5).
 
 use std::fmt::Debug;
 
 use super::Halt;
-use super::logic::{Infeasible, Node, NodeMap, Nodes, Predicate, Sort, Structure, Transition};
-use super::model::{Bound, Builder, Dimension, Model, Number};
+use super::logic::{Class, ClassMap, Classes, Infeasible, Predicate, Sort, Structure, Transition};
+use super::model::{Bound, Builder, Dimension, Model, Number, Stage};
 use crate::base::Thresholds;
 use crate::lang::{Relation, VarId};
 
-/// The classes of a partitioning that may hold some integer.
+/// The classes of a partitioning that may hold a key: the answer of the thesis's `Translate`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Whereabouts {
+pub(crate) enum KeyClasses {
     /// It is the only member of this class.
-    Alone(Node),
-    Among(Nodes),
+    Exactly(Class),
+    Among(Classes),
 }
 
 /// Tells the other sides of each split, as [`Side::split`].
-pub(crate) type OnSplit<'a> = &'a mut dyn FnMut(&Structure, Node, Node);
+pub(crate) type OnSplit<'a> = &'a mut dyn FnMut(&Structure, Class, Class);
 
 /// One way of reasoning about a memory.
 ///
@@ -29,11 +29,8 @@ pub(crate) trait Side: Clone + Debug + Default + PartialEq + 'static {
     /// Whether it can use integer predicates, cardinality functions and classes of indices.
     const TRACKS_INTEGERS: bool = false;
 
-    /// Declares the predicates that it derives from a program.
-    fn instrument(_: &mut Builder<'_>) {}
-
-    /// Declares what builds on the hints and on the predicates of all sides.
-    fn elaborate(_: &mut Builder<'_>) {}
+    /// Declares the sorts and predicates that it derives from a program.
+    fn declare(_: &mut Builder<'_>, _after: Stage) {}
 
     /// Assumes the facts, and adds its consequences to them. It has seen those in `since`.
     fn saturate(
@@ -47,10 +44,10 @@ pub(crate) trait Side: Clone + Debug + Default + PartialEq + 'static {
 
     /// Follows the move of some members of `class` to the new class `part`, whose number may be
     /// that of a class that is gone.
-    fn split(&mut self, _facts: &Structure, _class: Node, _part: Node) {}
+    fn split(&mut self, _facts: &Structure, _class: Class, _part: Class) {}
 
     /// Follows the merging and renumbering of the classes of `facts`.
-    fn regrouped(&self, _facts: &Structure, _: &NodeMap) -> Self {
+    fn regrouped(&self, _facts: &Structure, _: &ClassMap) -> Self {
         self.clone()
     }
 
@@ -87,7 +84,7 @@ pub(crate) trait Side: Clone + Debug + Default + PartialEq + 'static {
     /// Assumes a comparison.
     fn assume(&mut self, _facts: &Structure, _: &Number, _: Relation, _: &Number) {}
 
-    /// One stratum of an assignment (§3.3): brings a predicate up to date if it is its own, and
+    /// One stratum of an assignment (McCloskey, §3.3): brings a predicate up to date if it is its own, and
     /// first whatever that rests on. Without a predicate, it does all that is left. `assigned` lists
     /// the dimensions that have changed so far.
     fn follow(
@@ -100,8 +97,8 @@ pub(crate) trait Side: Clone + Debug + Default + PartialEq + 'static {
     }
 
     /// Translates a key to the classes of a partitioning.
-    fn whereabouts(&self, _: &Model, facts: &Structure, sort: Sort, _key: &Number) -> Whereabouts {
-        Whereabouts::Among(facts.members(sort))
+    fn translate(&self, _: &Model, facts: &Structure, sort: Sort, _key: &Number) -> KeyClasses {
+        KeyClasses::Among(facts.members(sort))
     }
 
     /// Assumes that a key lies in `class`, and gives the smallest class around it that it can make.
@@ -109,10 +106,10 @@ pub(crate) trait Side: Clone + Debug + Default + PartialEq + 'static {
         &mut self,
         _: &Model,
         _facts: &mut Structure,
-        (_, class): (Sort, Node),
+        (_, class): (Sort, Class),
         _key: &Number,
         _: OnSplit<'_>,
-    ) -> Result<Node, Halt> {
+    ) -> Result<Class, Halt> {
         Ok(class)
     }
 
@@ -120,7 +117,7 @@ pub(crate) trait Side: Clone + Debug + Default + PartialEq + 'static {
     fn split_at(
         &mut self,
         _facts: &mut Structure,
-        _class: Node,
+        _class: Class,
         _: &Number,
         _: OnSplit<'_>,
     ) -> Result<(), Halt> {

@@ -1,7 +1,7 @@
 //! What expressions, conditions and statements do to one case.
 
 use super::case::feasible;
-use super::logic::{Node, Nodes, Predicate, Sort, Truth};
+use super::logic::{Class, Classes, Predicate, Sort, Truth};
 use super::model::{Model, Number, Place, Universe, line};
 use super::update::Value;
 use super::{Abstraction, Case, Halt, Side};
@@ -78,7 +78,7 @@ impl<'m> Steps<'m> {
                 let is_reference = self.model.program[*variable].ty.is_reference();
                 return match self.model.layout.view(*variable, expr.children()) {
                     Some(place) if is_reference || place.quantity.is_some() => {
-                        let defined = !Nodes::from(Node::UNDEFINED);
+                        let defined = !Classes::from(Class::UNDEFINED);
                         each(self.keys(case, place, expr.children())?, |(case, keys)| {
                             self.load(case, place, &keys, defined)
                         })
@@ -117,8 +117,8 @@ impl<'m> Steps<'m> {
         self,
         case: Case<S>,
         place: &Place,
-        keys: &[Node],
-        among: Nodes,
+        keys: &[Class],
+        among: Classes,
     ) -> Cases<S, Value> {
         if let Some(function) = place.value {
             let cases = case.focus(self.setting(), function, keys, among)?;
@@ -127,17 +127,17 @@ impl<'m> Steps<'m> {
                 .map(|(case, node)| (case, Value::Reference(node)))
                 .collect());
         }
-        let class = keys.first().copied().unwrap_or(Node::UNDEFINED);
+        let class = keys.first().copied().unwrap_or(Class::UNDEFINED);
         let number = place
             .quantity
             .map_or(Number::Unknown, |quantity| Number::Dimension(quantity.at(class)));
-        let tracked = place.defined.filter(|_| among.contains(Node::UNDEFINED));
+        let tracked = place.defined.filter(|_| among.contains(Class::UNDEFINED));
         let defined = tracked.map_or(Truth::True, |defined| case.facts.get(defined, keys));
         Ok(vec![(case, Value::Plain(number, defined))])
     }
 
     /// Translates the keys of a map to nodes.
-    fn keys<S: Side>(self, case: Case<S>, place: &Place, keys: &[Expr]) -> Cases<S, Vec<Node>> {
+    fn keys<S: Side>(self, case: Case<S>, place: &Place, keys: &[Expr]) -> Cases<S, Vec<Class>> {
         keys.iter().zip(&place.keys).try_fold(vec![(case, Vec::new())], |cases, (key, &sort)| {
             each(cases, |(case, earlier)| {
                 let nodes = each(
@@ -210,7 +210,7 @@ impl<'m> Steps<'m> {
                         (Some(function), _) => case.assuming(
                             self.model,
                             function,
-                            &[&keys[..], &[Node::UNDEFINED]].concat(),
+                            &[&keys[..], &[Class::UNDEFINED]].concat(),
                             !holds,
                         ),
                         (_, Some(defined)) => case.assuming(self.model, defined, &keys, holds),
@@ -293,7 +293,7 @@ impl<'m> Steps<'m> {
     }
 
     /// The nodes below `root` in a tree are split from the rest, so that a cut can be followed exactly.
-    fn separate_subtree<S: Side>(self, case: Case<S>, root: Node) -> Result<Vec<Case<S>>, Halt> {
+    fn separate_subtree<S: Side>(self, case: Case<S>, root: Class) -> Result<Vec<Case<S>>, Halt> {
         self.model.layout.trees.iter().try_fold(vec![case], |cases, tree| {
             each(cases, |case| case.divide(self.setting(), tree.paths, &[root]))
         })
@@ -315,13 +315,13 @@ impl<'m> Steps<'m> {
         self,
         case: Case<S>,
         field: Option<Predicate>,
-        parent: &[Node],
+        parent: &[Class],
     ) -> Result<Vec<Case<S>>, Halt> {
         let is_branch = |field: &Predicate| {
             self.model.layout.trees.iter().any(|tree| tree.fields.contains(field))
         };
         let Some(field) = field.filter(is_branch) else { return Ok(vec![case]) };
-        let children = case.focus(self.setting(), field, parent, !Nodes::NONE)?;
+        let children = case.focus(self.setting(), field, parent, !Classes::NONE)?;
         each(children, |(case, child)| self.separate_subtree(case, child))
     }
 
@@ -332,7 +332,7 @@ impl<'m> Steps<'m> {
     ) -> Result<Vec<Case<S>>, Halt> {
         match directive {
             Directive::Enable(Subject::Variable(variable)) => {
-                let cases = self.load(case, self.plain(*variable), &[], !Nodes::NONE)?;
+                let cases = self.load(case, self.plain(*variable), &[], !Classes::NONE)?;
                 Ok(cases.into_iter().map(|(case, _)| case).collect())
             }
             Directive::Enable(Subject::Predicate(id)) => match self.model.layout.hinted.get(id) {
@@ -343,10 +343,12 @@ impl<'m> Steps<'m> {
             },
             Directive::Disable(_) => Ok(vec![case]),
             Directive::Split(partitioning, at) => {
-                let sorts = &self.model.layout.partitioned[partitioning];
-                if sorts.is_empty() || !self.is_defined_line(&case, at) {
+                let sorts = self.model.layout.partitioned.get(partitioning);
+                let Some(sorts) =
+                    sorts.filter(|it| !it.is_empty() && self.is_defined_line(&case, at))
+                else {
                     return Ok(vec![case]);
-                }
+                };
                 feasible(self.value(case, at)?.into_iter().map(|(case, at)| {
                     let Value::Plain(at, _) = at else { unreachable!("programs are well typed") };
                     sorts.iter().try_fold(case, |case, &sort| case.split_at(self.model, sort, &at))

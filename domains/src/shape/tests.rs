@@ -159,7 +159,7 @@ fn a_hint_proves_what_the_derived_predicates_miss() {
         )
     };
     assert_eq!(left_open(&text("")), ["assert"]);
-    assert_eq!(left_open(&text("predicate Twins(n: N) = one[n] = other[n];")), [""; 0]);
+    assert_eq!(left_open(&text("predicate Agree(n: N) = one[n] = other[n];")), [""; 0]);
 }
 
 #[test]
@@ -248,8 +248,7 @@ fn a_list_is_shown_and_drawn() {
 }
 
 fn model(text: &str) -> Model {
-    Model::new(Program::parse(text).unwrap().into(), true, [Heap::instrument, Heap::elaborate])
-        .unwrap()
+    Model::new(Program::parse(text).unwrap().into(), true, Heap::declare).unwrap()
 }
 
 /// Overlapping partitionings would make up for one shared sort, but there are only a few of them.

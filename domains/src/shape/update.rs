@@ -1,14 +1,14 @@
-//! The writes that a statement makes to one case (§4.1.4).
+//! The writes that a statement makes to one case (McCloskey, §4.1.4).
 
-use super::logic::{Node, Predicate, Row, Sort, Structure, Transition, Truth};
+use super::logic::{Class, Predicate, Row, Sort, Structure, Transition, Truth};
 use super::model::{Dimension, Model, Number, Place, Quantity};
-use super::{Side, Whereabouts};
+use super::{KeyClasses, Side};
 
 /// What is written to a place.
 #[derive(Clone, Debug)]
 pub(crate) enum Value {
-    /// A reference, which may be [`Node::UNDEFINED`].
-    Reference(Node),
+    /// A reference, which may be [`Class::UNDEFINED`].
+    Reference(Class),
     /// An integer or a term, and whether it is defined.
     Plain(Number, Truth),
 }
@@ -16,10 +16,10 @@ pub(crate) enum Value {
 impl Value {
     pub const ARBITRARY: Value = Value::Plain(Number::Unknown, Truth::True);
 
-    pub fn node(&self) -> Node {
+    pub fn node(&self) -> Class {
         match self {
             Value::Reference(node) => *node,
-            Value::Plain(..) => Node::UNDEFINED,
+            Value::Plain(..) => Class::UNDEFINED,
         }
     }
 }
@@ -40,7 +40,7 @@ impl<'m, S: Side> Update<'m, S> {
         Update { model, transition, side, assigned: Vec::new(), reshapes: false }
     }
 
-    /// Brings each predicate up to date in its turn (Fig. 3.6). If it pays to saturate the result,
+    /// Brings each predicate up to date in its turn (McCloskey, Fig. 3.6). If it pays to saturate the result,
     /// this also gives the facts that need no second look.
     pub fn finish(self) -> (Structure, S, Option<Structure>) {
         let Update { model, mut transition, mut side, mut assigned, reshapes } = self;
@@ -53,7 +53,7 @@ impl<'m, S: Side> Update<'m, S> {
         (transition.finish(), side, seen)
     }
 
-    fn write(&mut self, predicate: Predicate, keys: &[Node], row: Row, is_weak: bool) {
+    fn write(&mut self, predicate: Predicate, keys: &[Class], row: Row, is_weak: bool) {
         self.reshapes |= predicate.arity() > 1;
         match is_weak {
             true => self.transition.write_weakly(predicate, keys, row),
@@ -61,24 +61,24 @@ impl<'m, S: Side> Update<'m, S> {
         }
     }
 
-    fn includes_summary(&self, nodes: &[Node]) -> bool {
+    fn includes_summary(&self, nodes: &[Class]) -> bool {
         nodes.iter().any(|&node| self.transition.before().summaries().contains(node))
     }
 
     /// Sets a core relation at one individual of each of these nodes.
-    pub fn set(&mut self, relation: Predicate, at: &[Node], truth: Truth) {
-        let (&last, keys) = at.split_last().unwrap_or((&Node::UNDEFINED, &[]));
+    pub fn set(&mut self, relation: Predicate, at: &[Class], truth: Truth) {
+        let (&last, keys) = at.split_last().unwrap_or((&Class::UNDEFINED, &[]));
         self.write(relation, keys, Row::uniform(truth, last.into()), self.includes_summary(at));
     }
 
     /// Sets a function at one individual of each key.
-    pub fn point(&mut self, function: Predicate, keys: &[Node], value: Node) {
+    pub fn point(&mut self, function: Predicate, keys: &[Class], value: Class) {
         let range = self.transition.before().range(self.model.vocabulary(), function);
         self.write(function, keys, Row::exactly(value, range), self.includes_summary(keys));
     }
 
     /// Writes to a place whose keys lie in the classes of any one of its views.
-    pub fn store(&mut self, place: &Place, keys: &[Node], value: &Value) {
+    pub fn store(&mut self, place: &Place, keys: &[Class], value: &Value) {
         let ([key], [_, ..]) = (keys, &place.further[..]) else {
             return self.store_in_view(place, keys, value);
         };
@@ -89,12 +89,12 @@ impl<'m, S: Side> Update<'m, S> {
     }
 
     /// Follows a store at `key`, a class of another partitioning. The update is strong only where a
-    /// class is known to be that same integer (Example 47).
-    fn repeat_store(&mut self, view: &Place, key: Node, value: &Value) {
+    /// class is known to be that same integer (McCloskey, Example 47).
+    fn repeat_store(&mut self, view: &Place, key: Class, value: &Value) {
         let (model, facts) = (self.model, self.transition.before());
         let index = Number::Dimension(Quantity::VALUE.at(key));
-        match self.side.whereabouts(model, facts, view.keys[0], &index) {
-            Whereabouts::Alone(class) => {
+        match self.side.translate(model, facts, view.keys[0], &index) {
+            KeyClasses::Exactly(class) => {
                 // The value was worked out in the state before the store, so it is read back.
                 let stored = view.quantity.map(|quantity| Number::Dimension(quantity.at(key)));
                 let value = match (value, stored) {
@@ -103,7 +103,7 @@ impl<'m, S: Side> Update<'m, S> {
                 };
                 self.store_in_view(view, &[class], value);
             }
-            Whereabouts::Among(classes) => {
+            KeyClasses::Among(classes) => {
                 if let Some(function) = view.value {
                     let row = Row::exactly(value.node(), facts.range(model.vocabulary(), function));
                     classes.into_iter().for_each(|class| self.write(function, &[class], row, true));
@@ -121,7 +121,7 @@ impl<'m, S: Side> Update<'m, S> {
         }
     }
 
-    fn store_in_view(&mut self, place: &Place, keys: &[Node], value: &Value) {
+    fn store_in_view(&mut self, place: &Place, keys: &[Class], value: &Value) {
         if let Some(function) = place.value {
             return self.point(function, keys, value.node());
         }
@@ -130,7 +130,7 @@ impl<'m, S: Side> Update<'m, S> {
             self.set(predicate, keys, *defined);
         }
         if let Some(quantity) = place.quantity {
-            self.assign(quantity.at(keys.first().copied().unwrap_or(Node::UNDEFINED)), number);
+            self.assign(quantity.at(keys.first().copied().unwrap_or(Class::UNDEFINED)), number);
         }
     }
 
@@ -140,7 +140,7 @@ impl<'m, S: Side> Update<'m, S> {
     }
 
     /// Makes a place undefined: wholly, or wherever `key` is one of its keys.
-    pub fn clear(&mut self, place: &Place, key: Option<Node>) {
+    pub fn clear(&mut self, place: &Place, key: Option<Class>) {
         for predicate in place.views().filter_map(|view| view.value.or(view.defined)) {
             let vocabulary = self.model.vocabulary();
             let range = self.transition.before().range(vocabulary, predicate);
@@ -150,7 +150,7 @@ impl<'m, S: Side> Update<'m, S> {
                 match place.value {
                     Some(_) if cleared != range => {}
                     Some(_) => {
-                        self.write(predicate, &keys, Row::exactly(Node::UNDEFINED, range), false)
+                        self.write(predicate, &keys, Row::exactly(Class::UNDEFINED, range), false)
                     }
                     None => {
                         self.write(predicate, &keys, Row::uniform(Truth::False, cleared), false)
@@ -165,13 +165,13 @@ impl<'m, S: Side> Update<'m, S> {
         }
     }
 
-    pub fn allocate(&mut self, sort: Sort, object: Node) {
+    pub fn allocate(&mut self, sort: Sort, object: Class) {
         self.set(self.model.layout.live(sort).expect("a reference sort"), &[object], Truth::True);
         self.assign(Quantity::SIZE.at(object), &Number::Constant(1.into()));
     }
 
     /// No run can read the fields of a deleted object, so they become undefined.
-    pub fn delete(&mut self, sort: Sort, object: Node) {
+    pub fn delete(&mut self, sort: Sort, object: Class) {
         self.set(self.model.layout.live(sort).expect("a reference sort"), &[object], Truth::False);
         for place in self.model.layout.places.values().filter(|place| place.keys.contains(&sort)) {
             self.clear(place, Some(object));

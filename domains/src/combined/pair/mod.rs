@@ -1,13 +1,19 @@
-//! The combination of any two sides (ch. 3). It knows neither, and treats them alike.
+//! The combination of any two sides (McCloskey, ch. 3). It knows neither, and treats them alike.
+//!
+//! **Invariant.** Both sides speak of the same classes: each hears of every split that the other
+//! makes. They share nothing else but the facts.
+//!
+//! Each side's saturation is sound alone, so they may take turns for any number of rounds, and
+//! stopping early costs only precision.
 
 #[cfg(test)]
 mod tests;
 
 use crate::base::Thresholds;
 use crate::lang::{Relation, VarId};
-use crate::shape::logic::{Infeasible, Node, NodeMap, Predicate, Sort, Structure, Transition};
-use crate::shape::model::{Bound, Builder, Dimension, Model, Number};
-use crate::shape::{Halt, OnSplit, Side, Whereabouts};
+use crate::shape::logic::{Class, ClassMap, Infeasible, Predicate, Sort, Structure, Transition};
+use crate::shape::model::{Bound, Builder, Dimension, Model, Number, Stage};
+use crate::shape::{Halt, KeyClasses, OnSplit, Side};
 
 /// The two sides could trade ever tighter bounds, so saturation stops after this many rounds.
 const SATURATION_ROUNDS: usize = 6;
@@ -16,7 +22,7 @@ const SATURATION_ROUNDS: usize = 6;
 pub(super) struct Pair<A, B>(A, B);
 
 /// Tells one side of the splits that the other makes, and passes them on.
-fn telling(other: &mut impl Side, onward: OnSplit<'_>) -> impl FnMut(&Structure, Node, Node) {
+fn telling(other: &mut impl Side, onward: OnSplit<'_>) -> impl FnMut(&Structure, Class, Class) {
     move |facts, class, part| {
         other.split(facts, class, part);
         onward(facts, class, part);
@@ -26,17 +32,12 @@ fn telling(other: &mut impl Side, onward: OnSplit<'_>) -> impl FnMut(&Structure,
 impl<A: Side, B: Side> Side for Pair<A, B> {
     const TRACKS_INTEGERS: bool = A::TRACKS_INTEGERS || B::TRACKS_INTEGERS;
 
-    fn instrument(builder: &mut Builder<'_>) {
-        A::instrument(builder);
-        B::instrument(builder);
+    fn declare(builder: &mut Builder<'_>, after: Stage) {
+        A::declare(builder, after);
+        B::declare(builder, after);
     }
 
-    fn elaborate(builder: &mut Builder<'_>) {
-        A::elaborate(builder);
-        B::elaborate(builder);
-    }
-
-    /// The sides take turns until the second has nothing new for the first (Fig. 3.1).
+    /// The sides take turns until the second has nothing new for the first (McCloskey, Fig. 3.1).
     fn saturate(
         &mut self,
         model: &Model,
@@ -55,12 +56,12 @@ impl<A: Side, B: Side> Side for Pair<A, B> {
         Ok(())
     }
 
-    fn split(&mut self, facts: &Structure, class: Node, part: Node) {
+    fn split(&mut self, facts: &Structure, class: Class, part: Class) {
         self.0.split(facts, class, part);
         self.1.split(facts, class, part);
     }
 
-    fn regrouped(&self, facts: &Structure, map: &NodeMap) -> Self {
+    fn regrouped(&self, facts: &Structure, map: &ClassMap) -> Self {
         Pair(self.0.regrouped(facts, map), self.1.regrouped(facts, map))
     }
 
@@ -117,17 +118,11 @@ impl<A: Side, B: Side> Side for Pair<A, B> {
         self.1.follow(model, predicate, transition, assigned);
     }
 
-    fn whereabouts(
-        &self,
-        model: &Model,
-        facts: &Structure,
-        sort: Sort,
-        key: &Number,
-    ) -> Whereabouts {
-        use Whereabouts::{Alone, Among};
-        let first = self.0.whereabouts(model, facts, sort, key);
-        match (first, self.1.whereabouts(model, facts, sort, key)) {
-            (Alone(class), _) | (_, Alone(class)) => Alone(class),
+    fn translate(&self, model: &Model, facts: &Structure, sort: Sort, key: &Number) -> KeyClasses {
+        use KeyClasses::{Among, Exactly};
+        let first = self.0.translate(model, facts, sort, key);
+        match (first, self.1.translate(model, facts, sort, key)) {
+            (Exactly(class), _) | (_, Exactly(class)) => Exactly(class),
             (Among(some), Among(others)) => Among(some & others),
         }
     }
@@ -136,10 +131,10 @@ impl<A: Side, B: Side> Side for Pair<A, B> {
         &mut self,
         model: &Model,
         facts: &mut Structure,
-        (sort, class): (Sort, Node),
+        (sort, class): (Sort, Class),
         key: &Number,
         on_split: OnSplit<'_>,
-    ) -> Result<Node, Halt> {
+    ) -> Result<Class, Halt> {
         let Pair(first, second) = self;
         let class =
             first.single_out(model, facts, (sort, class), key, &mut telling(second, on_split))?;
@@ -149,7 +144,7 @@ impl<A: Side, B: Side> Side for Pair<A, B> {
     fn split_at(
         &mut self,
         facts: &mut Structure,
-        class: Node,
+        class: Class,
         at: &Number,
         on_split: OnSplit<'_>,
     ) -> Result<(), Halt> {

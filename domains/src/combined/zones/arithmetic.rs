@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::QuantifiedZones;
 use super::matrix::{Matrix, UNBOUNDED, clamped};
 use crate::lang::{Arithmetic, Int, Relation};
-use crate::shape::logic::{Nodes, Structure};
+use crate::shape::logic::{Classes, Structure};
 use crate::shape::model::{Dimension, Number, Quantity};
 
 /// A weight beyond this makes a sum unknown, so that no product overflows.
@@ -159,8 +159,8 @@ impl QuantifiedZones {
     /// Assumes `sum ≤ 0` for each choice of one member from each class in `over`.
     ///
     /// The matrix chooses members for the two sides of a difference independently. So it cannot take
-    /// a fact that relates two quantities of one member of a summary class (Example 52).
-    pub(super) fn constrain(&mut self, facts: &Structure, sum: &Sum, over: Nodes) {
+    /// a fact that relates two quantities of one member of a summary class (McCloskey, Example 52).
+    pub(super) fn constrain(&mut self, facts: &Structure, sum: &Sum, over: Classes) {
         let negated = sum.terms.iter().map(|&(weight, dimension)| (-weight, dimension));
         let (zero, doubtful) = ((0, Quantity::ZERO.scalar()), over - facts.present());
         let is_paired = |one: Dimension, other: Dimension| {
@@ -186,7 +186,13 @@ impl QuantifiedZones {
     }
 
     /// Assumes `sum relation 0`, as [`Self::constrain`] does.
-    pub(super) fn relate(&mut self, facts: &Structure, sum: &Sum, relation: Relation, over: Nodes) {
+    pub(super) fn relate(
+        &mut self,
+        facts: &Structure,
+        sum: &Sum,
+        relation: Relation,
+        over: Classes,
+    ) {
         let relation = match relation {
             Relation::Ne if self.entails(sum) => Relation::Lt,
             Relation::Ne if self.entails(&sum.negated()) => Relation::Gt,

@@ -1,4 +1,4 @@
-//! Repartitioning, order and join of the integer side (§4.2.7 and §4.2.8).
+//! Repartitioning, order and join of the integer side (McCloskey, §4.2.7 and §4.2.8).
 
 use smallvec::SmallVec;
 
@@ -6,11 +6,11 @@ use super::arithmetic::Sum;
 use super::matrix::{Matrix, UNBOUNDED, clamped};
 use crate::base::Thresholds;
 use crate::lang::Int;
-use crate::shape::logic::{Node, NodeMap, Nodes, Structure};
+use crate::shape::logic::{Class, ClassMap, Classes, Structure};
 use crate::shape::model::{Dimension, Quantity};
 
 /// A matrix in which all that holds of the members of `class` also holds of those of `part`.
-pub(super) fn duplicated(matrix: &Matrix, class: Node, part: Node) -> Matrix {
+pub(super) fn duplicated(matrix: &Matrix, class: Class, part: Class) -> Matrix {
     let originals = matrix.dimensions().iter().copied().zip(0..);
     let copies = originals.clone().filter(|(dimension, _)| dimension.quantifies().contains(class));
     let mut all: Vec<_> =
@@ -23,11 +23,11 @@ pub(super) fn duplicated(matrix: &Matrix, class: Node, part: Node) -> Matrix {
 }
 
 /// Sizes of merged classes add up, and a bound on their members is the weakest of the old ones.
-pub(super) fn regrouped(matrix: &Matrix, facts: &Structure, map: &NodeMap) -> Matrix {
+pub(super) fn regrouped(matrix: &Matrix, facts: &Structure, map: &ClassMap) -> Matrix {
     let mut matrix = std::borrow::Cow::Borrowed(matrix);
-    let mut groups = [Nodes::NONE; Node::LIMIT];
+    let mut groups = [Classes::NONE; Class::LIMIT];
     facts.nodes().into_iter().for_each(|node| groups[map.get(node).index()] |= node);
-    let first = |group: Nodes| group.into_iter().next().expect("a group has a member");
+    let first = |group: Classes| group.into_iter().next().expect("a group has a member");
     for &group in groups.iter().filter(|group| group.len() > 1) {
         let sizes = group.into_iter().map(|class| Quantity::SIZE.at(class));
         if matrix.find(Quantity::SIZE.at(first(group))).is_some() {
@@ -98,7 +98,7 @@ pub(super) fn is_below(own: &Matrix, facts: &Structure, other: &Matrix) -> bool 
 
 /// The order on the dimensions that belong to no class.
 pub(super) fn scalars_are_below(own: &Matrix, other: &Matrix) -> bool {
-    let scalars = other.dimensions().iter().zip(0..).filter(|(d, _)| d.class == Node::UNDEFINED);
+    let scalars = other.dimensions().iter().zip(0..).filter(|(d, _)| d.class == Class::UNDEFINED);
     let scalars: SmallVec<[_; 32]> = scalars.map(|(&d, theirs)| (own.find(d), theirs)).collect();
     scalars.iter().all(|&(left, row)| {
         scalars.iter().all(|&(right, column)| {

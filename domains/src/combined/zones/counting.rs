@@ -1,21 +1,21 @@
-//! The sizes of classes, and cardinality functions (§4.2.5 and §4.2.6).
+//! The sizes of classes, and cardinality functions (McCloskey, §4.2.5 and §4.2.6).
 
 use super::QuantifiedZones;
 use super::arithmetic::Sum;
 use super::matrix::UNBOUNDED;
 use crate::lang::Relation;
 use crate::shape::Side;
-use crate::shape::logic::{Infeasible, Node, Nodes, Row, Structure, Transition};
+use crate::shape::logic::{Class, Classes, Infeasible, Row, Structure, Transition};
 use crate::shape::model::{Count, Dimension, Model, Quantity};
 
 const ZERO: Dimension = Quantity::ZERO.scalar();
 
-fn size(class: Node) -> Dimension {
+fn size(class: Class) -> Dimension {
     Quantity::SIZE.at(class)
 }
 
 /// The number of objects in some classes.
-fn total(facts: &Structure, classes: Nodes) -> Sum {
+fn total(facts: &Structure, classes: Classes) -> Sum {
     let known = classes & facts.individuals();
     (classes - known)
         .into_iter()
@@ -25,7 +25,7 @@ fn total(facts: &Structure, classes: Nodes) -> Sum {
 impl Count {
     /// Its dimensions, each with the row that it counts.
     fn rows(&self, model: &Model, facts: &Structure) -> Vec<(Dimension, Row)> {
-        let is_undefined = |variable| facts.row(variable, &[]).holds.contains(Node::UNDEFINED);
+        let is_undefined = |variable| facts.row(variable, &[]).holds.contains(Class::UNDEFINED);
         match model.vocabulary()[self.counted].sorts[..] {
             [_] if !self.variable.is_some_and(is_undefined) => {
                 vec![(self.quantity.scalar(), facts.row(self.counted, &[]))]
@@ -66,7 +66,7 @@ impl QuantifiedZones {
             if most <= 0 && facts.present().contains(class) {
                 return Err(Infeasible);
             }
-            facts.remove(Nodes::from(class).when(most <= 0));
+            facts.remove(Classes::from(class).when(most <= 0));
         }
         let dimensions = matrix.dimensions().iter().enumerate();
         for (position, values) in
@@ -83,7 +83,7 @@ impl QuantifiedZones {
     }
 
     /// Follows the move of some members of `class` to `part`, whose size is still that of both.
-    pub(super) fn share_size(&mut self, facts: &Structure, class: Node, part: Node) {
+    pub(super) fn share_size(&mut self, facts: &Structure, class: Class, part: Class) {
         if self.matrix().find(size(class)).is_none() {
             return;
         }
@@ -98,7 +98,7 @@ impl QuantifiedZones {
 
     /// Bounds each function by the sizes of the classes that it counts, and by the other functions.
     pub(super) fn assume_counts(&mut self, model: &Model, facts: &Structure) {
-        let mut exact: Vec<(Dimension, Nodes)> = Vec::new();
+        let mut exact: Vec<(Dimension, Classes)> = Vec::new();
         for (dimension, row) in
             model.layout.counts.iter().flat_map(|count| count.rows(model, facts))
         {
@@ -107,7 +107,7 @@ impl QuantifiedZones {
             self.constrain(facts, &own.negated().plus(&total(facts, row.certain())), key);
             if key.is_empty() && row.unknown().is_empty() {
                 // Where they differ by more, the sums above say as much.
-                let is_close = |counted: Nodes| {
+                let is_close = |counted: Classes| {
                     let apart = (counted | row.holds) - (counted & row.holds);
                     counted.meets(row.holds) && (apart - facts.individuals()).len() <= 1
                 };
@@ -115,7 +115,7 @@ impl QuantifiedZones {
                     let (own_only, other_only) =
                         (total(facts, row.holds - counted), total(facts, counted - row.holds));
                     let difference = own.clone().with(-1, other).minus(&own_only).plus(&other_only);
-                    self.relate(facts, &difference, Relation::Eq, Nodes::NONE);
+                    self.relate(facts, &difference, Relation::Eq, Classes::NONE);
                 }
                 exact.push((dimension, row.holds));
             }
@@ -161,10 +161,10 @@ impl QuantifiedZones {
             let keys = &[dimension.class][..count.counted.arity() - 1];
             let (old, moved) =
                 (before.row(count.counted, keys), transition.changes(count.counted, keys));
-            let most = |classes: Nodes| {
+            let most = |classes: Classes| {
                 if classes.meets(before.summaries()) { UNBOUNDED } else { classes.len() as i64 }
             };
-            let surely = |from: Nodes, to: Nodes| (from & to & before.present()).len() as i64;
+            let surely = |from: Classes, to: Classes| (from & to & before.present()).len() as i64;
             let rises = surely(old.fails - old.holds, new.certain());
             let falls = surely(old.certain(), new.fails - new.holds);
             let change = Sum::within(most(moved.fails), most(moved.holds))

@@ -1,37 +1,37 @@
-//! Classes of array indices (§4.2.4): which hold a key, and how they are split.
+//! Classes of array indices (McCloskey, §4.2.4): which hold a key, and how they are split.
 
 use super::QuantifiedZones;
 use super::arithmetic::Sum;
 use crate::lang::Relation;
-use crate::shape::logic::{Node, Nodes, Predicate, Structure, Truth};
+use crate::shape::logic::{Class, Classes, Predicate, Structure, Truth};
 use crate::shape::model::{Model, Number, Quantity};
-use crate::shape::{Halt, OnSplit, Side, Whereabouts};
+use crate::shape::{Halt, KeyClasses, OnSplit, Side};
 
 /// How far the integers of a class lie above a sum.
-pub(super) fn excess(class: Node, over: &Sum) -> Sum {
+pub(super) fn excess(class: Class, over: &Sum) -> Sum {
     Sum::of(Quantity::VALUE.at(class)).minus(over)
 }
 
 impl QuantifiedZones {
     /// Those of `classes` that may have a member equal to a sum.
-    pub(super) fn meeting(&self, classes: Nodes, sum: &Sum) -> Nodes {
+    pub(super) fn meeting(&self, classes: Classes, sum: &Sum) -> Classes {
         classes.filter(|class| {
             let excess = excess(class, sum);
             !self.entails(&excess.negated().offset(1)) && !self.entails(&excess.offset(1))
         })
     }
 
-    pub(super) fn find_key(&self, facts: &Structure, classes: Nodes, key: &Number) -> Whereabouts {
+    pub(super) fn find_key(&self, facts: &Structure, classes: Classes, key: &Number) -> KeyClasses {
         let key = self.linearise(key);
-        let is_key = |&class: &Node| {
+        let is_key = |&class: &Class| {
             let excess = excess(class, &key);
             self.entails(&excess) && self.entails(&excess.negated())
         };
         let alone = (classes & facts.individuals()).into_iter().find(is_key);
-        alone.map_or_else(|| Whereabouts::Among(self.meeting(classes, &key)), Whereabouts::Alone)
+        alone.map_or_else(|| KeyClasses::Among(self.meeting(classes, &key)), KeyClasses::Exactly)
     }
 
-    fn announce(&mut self, facts: &Structure, [class, part]: [Node; 2], on_split: OnSplit<'_>) {
+    fn announce(&mut self, facts: &Structure, [class, part]: [Class; 2], on_split: OnSplit<'_>) {
         self.split(facts, class, part);
         on_split(facts, class, part);
     }
@@ -40,7 +40,7 @@ impl QuantifiedZones {
     fn part_around(
         &mut self,
         facts: &mut Structure,
-        class: Node,
+        class: Class,
         middle: &Sum,
         on_split: OnSplit<'_>,
     ) -> Result<(), Halt> {
@@ -55,10 +55,10 @@ impl QuantifiedZones {
     pub(super) fn isolate(
         &mut self,
         facts: &mut Structure,
-        (class, siblings): (Node, Nodes),
+        (class, siblings): (Class, Classes),
         key: &Number,
         on_split: OnSplit<'_>,
-    ) -> Result<Node, Halt> {
+    ) -> Result<Class, Halt> {
         let (sum, ceiling) = (self.linearise(key), self.ceiling(key));
         let single = facts.materialise(class)?;
         let value = Sum::of(Quantity::VALUE.at(single));
@@ -66,9 +66,9 @@ impl QuantifiedZones {
             self.announce(facts, [class, single], on_split);
             self.part_around(facts, class, &value, on_split)?;
         }
-        self.relate(facts, &excess(single, &sum), Relation::Eq, Nodes::NONE);
+        self.relate(facts, &excess(single, &sum), Relation::Eq, Classes::NONE);
         if let Some(ceiling) = ceiling {
-            self.constrain(facts, &excess(single, &ceiling), Nodes::NONE);
+            self.constrain(facts, &excess(single, &ceiling), Classes::NONE);
         }
         for other in siblings {
             self.relate(facts, &excess(other, &value), Relation::Ne, other.into());
@@ -79,7 +79,7 @@ impl QuantifiedZones {
     pub(super) fn trisect(
         &mut self,
         facts: &mut Structure,
-        class: Node,
+        class: Class,
         at: &Number,
         on_split: OnSplit<'_>,
     ) -> Result<(), Halt> {

@@ -1,6 +1,16 @@
-//! Difference-bound matrices whose dimensions are quantified over classes that may be empty (§4.2.2).
+//! Difference-bound matrices whose dimensions are quantified over classes that may be empty
+//! (McCloskey, §4.2.2).
+//!
+//! **Invariant.** An entry `x[A] - y[B] ≤ c` holds for every member of `A` with every member of `B`.
+//! If either class is empty it says nothing.
+//!
+//! **Why closure is sound.** Adding two bounds needs a member of the class in the middle. So a path
+//! through a class that may be empty bounds only differences that are quantified over it too.
+//!
+//! **Example.** From `least ≤ value[A]` and `value[A] ≤ most`, `least ≤ most` follows only once `A`
+//! is present. If `least > most` is known instead, the cycle through `A` is negative: `A` is empty.
 
-use crate::shape::logic::{Node, Nodes};
+use crate::shape::logic::{Class, Classes};
 use crate::shape::model::{Bound, Dimension, Quantity};
 
 /// No bound. Finite bounds lie within a quarter of it, so that a sum of three cannot overflow.
@@ -23,8 +33,8 @@ fn sum(a: i64, b: i64) -> i64 {
 
 impl Dimension {
     /// The class over whose members a bound on it is quantified.
-    pub(super) fn quantifies(self) -> Nodes {
-        Nodes::from(self.class).when(self.quantity != Quantity::SIZE) - Node::UNDEFINED
+    pub(super) fn quantifies(self) -> Classes {
+        Classes::from(self.class).when(self.quantity != Quantity::SIZE) - Class::UNDEFINED
     }
 }
 
@@ -163,25 +173,25 @@ impl Matrix {
     }
 
     /// Adds `left - right ≤ most` with its consequences. The classes in `doubtful` may be empty.
-    pub fn tighten(&mut self, left: usize, right: usize, most: i64, doubtful: Nodes) {
+    pub fn tighten(&mut self, left: usize, right: usize, most: i64, doubtful: Classes) {
         if most < self.at(left, right) {
             self.connect(left, right, most, doubtful);
         }
     }
 
     /// Draws the consequences that pass through one dimension.
-    pub fn pivot(&mut self, through: usize, doubtful: Nodes) {
+    pub fn pivot(&mut self, through: usize, doubtful: Classes) {
         self.connect(through, through, 0, doubtful);
     }
 
     /// A bound holds trivially of an empty class. So a path through a class that may be empty bounds
     /// only those differences that are quantified over it too.
-    fn connect(&mut self, left: usize, right: usize, most: i64, doubtful: Nodes) {
+    fn connect(&mut self, left: usize, right: usize, most: i64, doubtful: Classes) {
         let (size, dimensions) = (self.dimensions.len(), &self.dimensions);
         let needed = (dimensions[left].quantifies() | dimensions[right].quantifies()) & doubtful;
         let onward = self.bounds[right * size..][..size].iter().copied().enumerate();
         let onward: Vec<_> = onward.filter(|&(_, bound)| bound < UNBOUNDED).collect();
-        let quantifying = |classes: Nodes| {
+        let quantifying = |classes: Classes| {
             move |&(column, _): &(usize, i64)| {
                 (classes - dimensions[column].quantifies()).is_empty()
             }

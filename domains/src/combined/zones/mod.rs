@@ -1,9 +1,8 @@
-//! The integer side of the combined domain (§4.2).
+//! The integer side of the combined domain (McCloskey, §4.2).
 
 mod arithmetic;
 mod classes;
 mod counting;
-mod derive;
 mod indices;
 mod matrix;
 mod overlaps;
@@ -19,10 +18,10 @@ use matrix::{Matrix, UNBOUNDED};
 use crate::base::Thresholds;
 use crate::lang::Relation;
 use crate::shape::logic::{
-    Infeasible, Meaning, Node, NodeMap, Nodes, Predicate, Sort, Structure, Transition,
+    Class, ClassMap, Classes, Infeasible, Meaning, Predicate, Sort, Structure, Transition,
 };
-use crate::shape::model::{Bound, Builder, Dimension, Model, Number, Quantity};
-use crate::shape::{Halt, OnSplit, Side, Whereabouts};
+use crate::shape::model::{Bound, Builder, Dimension, Model, Number, Quantity, Stage};
+use crate::shape::{Halt, KeyClasses, OnSplit, Side};
 
 /// Every step costs the square of the dimensions, so no more than this many are bounded.
 const MOST_DIMENSIONS: usize = 120;
@@ -31,7 +30,7 @@ const MOST_DIMENSIONS: usize = 120;
 pub(super) struct QuantifiedZones {
     matrix: Rc<Matrix>,
     /// The classes that may have been empty when the matrix was last closed.
-    doubtful: Nodes,
+    doubtful: Classes,
     is_widened: bool,
 }
 
@@ -92,7 +91,7 @@ impl QuantifiedZones {
 
     /// Drops the classes that no member could satisfy.
     fn drop_empty_classes(&mut self, facts: &mut Structure) -> Result<(), Infeasible> {
-        let mut empty = Nodes::NONE;
+        let mut empty = Classes::NONE;
         for classes in self.matrix.contradictory().map(Dimension::quantifies) {
             empty |= Some(classes - facts.present())
                 .filter(|doubtful| !doubtful.is_empty())
@@ -111,8 +110,8 @@ impl QuantifiedZones {
 impl Side for QuantifiedZones {
     const TRACKS_INTEGERS: bool = true;
 
-    fn elaborate(builder: &mut Builder<'_>) {
-        derive::derive(builder);
+    fn declare(builder: &mut Builder<'_>, after: Stage) {
+        crate::combined::declare::declare(builder, after);
     }
 
     fn saturate(
@@ -133,14 +132,14 @@ impl Side for QuantifiedZones {
         self.drop_empty_classes(facts)
     }
 
-    fn split(&mut self, facts: &Structure, class: Node, part: Node) {
+    fn split(&mut self, facts: &Structure, class: Class, part: Class) {
         self.forget(&|gone| gone.class == part);
-        self.doubtful |= Nodes::from(class) | part;
+        self.doubtful |= Classes::from(class) | part;
         self.matrix = Rc::new(classes::duplicated(&self.matrix, class, part));
         self.share_size(facts, class, part);
     }
 
-    fn regrouped(&self, facts: &Structure, map: &NodeMap) -> Self {
+    fn regrouped(&self, facts: &Structure, map: &ClassMap) -> Self {
         if map.is_identity() {
             return self.clone();
         }
@@ -176,7 +175,7 @@ impl Side for QuantifiedZones {
             self.ceiling(value).filter(|ceiling| ceiling.terms.iter().all(|term| term.1 != target));
         self.set(target, &self.linearise(value));
         if let Some(ceiling) = ceiling {
-            self.constrain(facts, &Sum::of(target).minus(&ceiling), Nodes::NONE);
+            self.constrain(facts, &Sum::of(target).minus(&ceiling), Classes::NONE);
         }
     }
 
@@ -195,7 +194,7 @@ impl Side for QuantifiedZones {
 
     fn assume(&mut self, facts: &Structure, left: &Number, relation: Relation, right: &Number) {
         let difference = self.linearise(left).minus(&self.linearise(right));
-        self.relate(facts, &difference, relation, Nodes::NONE);
+        self.relate(facts, &difference, relation, Classes::NONE);
     }
 
     fn follow(
@@ -223,16 +222,10 @@ impl Side for QuantifiedZones {
         }
     }
 
-    fn whereabouts(
-        &self,
-        model: &Model,
-        facts: &Structure,
-        sort: Sort,
-        key: &Number,
-    ) -> Whereabouts {
+    fn translate(&self, model: &Model, facts: &Structure, sort: Sort, key: &Number) -> KeyClasses {
         match model.layout.is_index(sort) {
             true => self.find_key(facts, facts.members(sort), key),
-            false => Whereabouts::Among(facts.members(sort)),
+            false => KeyClasses::Among(facts.members(sort)),
         }
     }
 
@@ -240,10 +233,10 @@ impl Side for QuantifiedZones {
         &mut self,
         model: &Model,
         facts: &mut Structure,
-        (sort, class): (Sort, Node),
+        (sort, class): (Sort, Class),
         key: &Number,
         on_split: OnSplit<'_>,
-    ) -> Result<Node, Halt> {
+    ) -> Result<Class, Halt> {
         match model.layout.is_index(sort) {
             true => self.isolate(facts, (class, facts.members(sort) - class), key, on_split),
             false => Ok(class),
@@ -253,7 +246,7 @@ impl Side for QuantifiedZones {
     fn split_at(
         &mut self,
         facts: &mut Structure,
-        class: Node,
+        class: Class,
         at: &Number,
         on_split: OnSplit<'_>,
     ) -> Result<(), Halt> {

@@ -1,4 +1,4 @@
-//! What one partitioning of an array's keys tells another (§4.1.2 and §4.2.6).
+//! What one partitioning of an array's keys tells another (McCloskey, §4.1.2 and §4.2.6).
 //!
 //! Every integer lies in some class of each partitioning. So what holds of all the classes of one
 //! that a class of another may meet holds of that class too.
@@ -6,7 +6,7 @@
 use super::QuantifiedZones;
 use super::arithmetic::Sum;
 use super::matrix::UNBOUNDED;
-use crate::shape::logic::{Node, Nodes, Predicate, Row, Sort, Structure, Truth};
+use crate::shape::logic::{Class, Classes, Predicate, Row, Sort, Structure, Truth};
 use crate::shape::model::{Dimension, Model, Overlap, Quantity};
 
 impl QuantifiedZones {
@@ -28,8 +28,8 @@ impl QuantifiedZones {
                         self.tighten(facts, value, value, -1);
                         continue;
                     }
-                    for twins in &overlap.twins {
-                        inherit(model, facts, (twins[own], sort, class), (twins[other], cover));
+                    for copies in &overlap.copies {
+                        inherit(model, facts, (copies[own], sort, class), (copies[other], cover));
                     }
                     // An undefined entry has no bounds, not even against itself in another class.
                     for (quantity, defined) in &overlap.entries {
@@ -44,7 +44,7 @@ impl QuantifiedZones {
     }
 
     /// Bounds a dimension by the weakest of the bounds that its quantity has on `cover`.
-    fn inherit_bounds(&mut self, facts: &Structure, own: Dimension, cover: Nodes) {
+    fn inherit_bounds(&mut self, facts: &Structure, own: Dimension, cover: Classes) {
         for other in self.matrix().dimensions().to_vec().into_iter().filter(|&other| other != own) {
             let weakest = |bound: &dyn Fn(Dimension) -> i64| {
                 let each = cover.into_iter().map(|class| own.quantity.at(class));
@@ -62,12 +62,12 @@ impl QuantifiedZones {
     }
 }
 
-/// Leaves a predicate, on a class, only the values that its twin has somewhere on `cover`.
+/// Leaves a predicate, on a class, only the values that its copy has somewhere on `cover`.
 fn inherit(
     model: &Model,
     facts: &mut Structure,
-    (predicate, sort, class): (Predicate, Sort, Node),
-    (twin, cover): (Predicate, Nodes),
+    (predicate, sort, class): (Predicate, Sort, Class),
+    (copy, cover): (Predicate, Classes),
 ) {
     let sorts = &model.vocabulary()[predicate].sorts;
     let mut positions = (0..sorts.len()).filter(|&at| sorts[at] == sort);
@@ -76,7 +76,7 @@ fn inherit(
         let row = facts.row(predicate, &keys);
         let allowed = match keys.get(position) {
             None => {
-                let theirs = facts.row(twin, &keys);
+                let theirs = facts.row(copy, &keys);
                 let truth = Truth::new(theirs.holds.meets(cover), theirs.fails.meets(cover));
                 row.overwritten(class.into(), Row::uniform(truth, class.into()))
             }
@@ -84,7 +84,7 @@ fn inherit(
                 cover.into_iter().fold(Row::default(), |all, covering| {
                     let mut keys = keys.to_vec();
                     keys[position] = covering;
-                    all.join(facts.row(twin, &keys))
+                    all.join(facts.row(copy, &keys))
                 })
             }
             Some(_) => continue,

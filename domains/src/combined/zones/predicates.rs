@@ -1,22 +1,22 @@
-//! Integer predicates: their sharpening and their updates (§4.2.3).
+//! Integer predicates: their sharpening and their updates (McCloskey, §4.2.3).
 
 use smallvec::SmallVec;
 
 use super::QuantifiedZones;
 use super::arithmetic::Sum;
 use crate::lang::Relation;
-use crate::shape::logic::{Node, Nodes, Row, Structure, Transition, Truth};
+use crate::shape::logic::{Class, Classes, Row, Structure, Transition, Truth};
 use crate::shape::model::{Atom, Dimension, Model};
 
-type Tuple = SmallVec<[Node; 2]>;
+type Tuple = SmallVec<[Class; 2]>;
 
-fn argument(tuple: &[Node], key: Option<usize>) -> Node {
-    key.map_or(Node::UNDEFINED, |key| tuple[key])
+fn argument(tuple: &[Class], key: Option<usize>) -> Class {
+    key.map_or(Class::UNDEFINED, |key| tuple[key])
 }
 
 impl Atom {
     /// The tuples at which its value passes a test.
-    fn tuples(&self, model: &Model, facts: &Structure, among: fn(Row) -> Nodes) -> Vec<Tuple> {
+    fn tuples(&self, model: &Model, facts: &Structure, among: fn(Row) -> Classes) -> Vec<Tuple> {
         let mut tuples = Vec::new();
         for keys in facts.keys(&model.vocabulary()[self.predicate].sorts) {
             let lasts = among(facts.row(self.predicate, &keys)).into_iter();
@@ -28,7 +28,7 @@ impl Atom {
     }
 
     /// The sum that it compares with 0.
-    fn sum(&self, tuple: &[Node]) -> Sum {
+    fn sum(&self, tuple: &[Class]) -> Sum {
         let terms = self
             .terms
             .iter()
@@ -37,7 +37,7 @@ impl Atom {
     }
 
     /// Whether its terms are defined.
-    pub(super) fn is_defined(&self, facts: &Structure, tuple: &[Node]) -> Truth {
+    pub(super) fn is_defined(&self, facts: &Structure, tuple: &[Class]) -> Truth {
         let guards =
             self.guards.iter().map(|&(guard, key)| facts.row(guard, &[]).at(argument(tuple, key)));
         guards.fold(Truth::True, |all, one| {
@@ -46,13 +46,13 @@ impl Atom {
     }
 
     /// Whether two terms, on different members, fall on one dimension and would seem to cancel.
-    fn is_conflated(&self, facts: &Structure, tuple: &[Node]) -> bool {
+    fn is_conflated(&self, facts: &Structure, tuple: &[Class]) -> bool {
         matches!(*tuple, [first, second] if first == second && facts.summaries().contains(first))
     }
 }
 
 impl QuantifiedZones {
-    fn evaluate(&self, facts: &Structure, atom: &Atom, tuple: &[Node]) -> Truth {
+    fn evaluate(&self, facts: &Structure, atom: &Atom, tuple: &[Class]) -> Truth {
         let defined = atom.is_defined(facts, tuple);
         if !defined.allows(true) || atom.is_conflated(facts, tuple) {
             return Truth::new(defined.allows(true), true);
@@ -112,7 +112,7 @@ impl QuantifiedZones {
             });
             if was_assigned || was_redefined {
                 let truth = self.evaluate(transition.after(), atom, &tuple);
-                let (&last, keys) = tuple.split_last().unwrap_or((&Node::UNDEFINED, &[]));
+                let (&last, keys) = tuple.split_last().unwrap_or((&Class::UNDEFINED, &[]));
                 transition.write(atom.predicate, keys, Row::uniform(truth, last.into()));
             }
         }

@@ -10,14 +10,14 @@ use crate::combined::pair::Pair;
 use crate::domain::Membership;
 use crate::lang::concrete::{RunOptions, run};
 use crate::lang::{Program, Relation};
-use crate::shape::logic::{Infeasible, Node, NodeMap, Nodes, Predicate, Structure, Transition};
-use crate::shape::model::{Bound, Builder, Dimension, Model, Number};
+use crate::shape::logic::{Class, ClassMap, Classes, Infeasible, Predicate, Structure, Transition};
+use crate::shape::model::{Bound, Builder, Dimension, Model, Number, Stage};
 use crate::shape::{Abstraction, Halt, Heap, OnSplit, ShapeDomain, Side};
 
 const NO_TRAP: u8 = 0;
 /// From `x ≤ f[C]` and `f[C] ≤ y` it concludes `x ≤ y`, though the class may be empty.
 const CLOSES_THROUGH_EMPTY: u8 = 1;
-/// From `f[n] ≤ g[n]` for each member it concludes `f[n] ≤ g[m]` for all pairs (Example 52).
+/// From `f[n] ≤ g[n]` for each member it concludes `f[n] ≤ g[m]` for all pairs (McCloskey, Example 52).
 const TAKES_EACH_FOR_ALL: u8 = 2;
 /// It takes every class of indices to have a member.
 const FILLS_EVERY_RANGE: u8 = 3;
@@ -29,8 +29,8 @@ struct Trapped<const TRAP: u8>(QuantifiedZones);
 impl<const TRAP: u8> Side for Trapped<TRAP> {
     const TRACKS_INTEGERS: bool = true;
 
-    fn elaborate(builder: &mut Builder<'_>) {
-        QuantifiedZones::elaborate(builder);
+    fn declare(builder: &mut Builder<'_>, after: Stage) {
+        QuantifiedZones::declare(builder, after);
     }
 
     fn saturate(
@@ -41,7 +41,7 @@ impl<const TRAP: u8> Side for Trapped<TRAP> {
     ) -> Result<(), Infeasible> {
         if TRAP == CLOSES_THROUGH_EMPTY {
             for through in 0..self.0.matrix().dimensions().len() {
-                self.0.matrix_mut().pivot(through, Nodes::NONE);
+                self.0.matrix_mut().pivot(through, Classes::NONE);
             }
         }
         for atom in model.layout.atoms.iter().filter(|_| TRAP == TAKES_EACH_FOR_ALL) {
@@ -61,11 +61,11 @@ impl<const TRAP: u8> Side for Trapped<TRAP> {
         Ok(())
     }
 
-    fn split(&mut self, facts: &Structure, class: Node, part: Node) {
+    fn split(&mut self, facts: &Structure, class: Class, part: Class) {
         self.0.split(facts, class, part);
     }
 
-    fn regrouped(&self, facts: &Structure, map: &NodeMap) -> Self {
+    fn regrouped(&self, facts: &Structure, map: &ClassMap) -> Self {
         Trapped(self.0.regrouped(facts, map))
     }
 

@@ -1,8 +1,13 @@
-//! The search for an embedding (Definition 3) that also meets the integer side's bounds.
+//! The search for an embedding (McCloskey, Definition 3) that also meets the integer side's bounds.
+//!
+//! It is a constraint search. Each individual starts with the classes that its unary predicates
+//! allow; placing one narrows the others by the binary predicates; what is left is checked once all
+//! are placed. Narrowing removes only placements that no embedding has, so a failure is a real one
+//! unless the search says that it gave up.
 
 use super::memory::Memory;
 use crate::lang::Int;
-use crate::shape::logic::{Meaning, Node, Nodes, Predicate, Sort, Structure};
+use crate::shape::logic::{Class, Classes, Meaning, Predicate, Sort, Structure};
 use crate::shape::model::{Bound, Dimension, Quantity};
 
 /// How many placements the search may take back.
@@ -13,7 +18,7 @@ pub(super) enum Failure {
     Fact(Predicate),
     /// This individual fits no node, and the last to go was refused by this predicate.
     Homeless(Sort, usize, Option<Predicate>),
-    Empty(Node),
+    Empty(Class),
     Bound(Bound),
     GaveUp,
 }
@@ -35,14 +40,14 @@ impl Failure {
 }
 
 /// For each sort and individual, the nodes that it may still go to.
-type Options = Vec<Vec<Nodes>>;
+type Options = Vec<Vec<Classes>>;
 
 struct Search<'a> {
     memory: &'a Memory<'a>,
     heap: &'a Structure,
     bounds: &'a [Bound],
     /// The nodes to which some individual must go.
-    inhabited: Nodes,
+    inhabited: Classes,
     backtracks: usize,
 }
 
@@ -59,7 +64,7 @@ pub(super) fn search(
             options[sort.index()][0] = null.into();
         }
     }
-    let mut search = Search { memory, heap, bounds, inhabited: Nodes::NONE, backtracks: 0 };
+    let mut search = Search { memory, heap, bounds, inhabited: Classes::NONE, backtracks: 0 };
     search.inhabited = heap.present().filter(|node| search.is_fully_sampled(node));
     for (predicate, declaration) in vocabulary.predicates() {
         let is_function = declaration.meaning == Meaning::Function;
@@ -95,7 +100,7 @@ impl Search<'_> {
         options: &mut Options,
         sort: Sort,
         by: Option<Predicate>,
-        keep: impl Fn(usize, Nodes) -> Nodes,
+        keep: impl Fn(usize, Classes) -> Classes,
     ) -> Result<(), Failure> {
         for (individual, nodes) in options[sort.index()].iter_mut().enumerate() {
             *nodes = keep(individual, *nodes);
@@ -106,14 +111,14 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn agrees_on_definedness(&self, function: Predicate, keys: &[usize], nodes: &[Node]) -> bool {
+    fn agrees_on_definedness(&self, function: Predicate, keys: &[usize], nodes: &[Class]) -> bool {
         self.heap
             .row(function, nodes)
-            .at(Node::UNDEFINED)
+            .at(Class::UNDEFINED)
             .allows(self.memory.row(function, keys) == 0)
     }
 
-    fn sort_of(&self, node: Node) -> Option<Sort> {
+    fn sort_of(&self, node: Class) -> Option<Sort> {
         self.memory.model.vocabulary().sorts().find(|&sort| self.heap.members(sort).contains(node))
     }
 
@@ -121,8 +126,8 @@ impl Search<'_> {
     fn bound_by_scalars(&self, options: &mut Options) -> Result<(), Failure> {
         for bound in self.bounds {
             let (member, scalar) = match (bound.left.class, bound.right.class) {
-                (_, Node::UNDEFINED) => (bound.left, bound.right),
-                (Node::UNDEFINED, _) => (bound.right, bound.left),
+                (_, Class::UNDEFINED) => (bound.left, bound.right),
+                (Class::UNDEFINED, _) => (bound.right, bound.left),
                 _ => continue,
             };
             let Some(sort) =
@@ -137,7 +142,7 @@ impl Search<'_> {
                     let excess = own.zip(scalar.as_ref()).map(|(own, scalar)| {
                         if member == bound.left { own - scalar } else { scalar - own }
                     });
-                    *nodes -= Nodes::from(member.class)
+                    *nodes -= Classes::from(member.class)
                         .when(excess.is_none_or(|excess| excess > bound.most.into()));
                     if nodes.is_empty() {
                         return Err(Failure::Bound(*bound));
@@ -187,12 +192,12 @@ impl Search<'_> {
         options: &mut Options,
         sort: Sort,
         own: usize,
-        node: Node,
+        node: Class,
     ) -> Result<(), Failure> {
         let (memory, heap) = (self.memory, self.heap);
         if !heap.summaries().contains(node) {
             self.narrow(options, sort, None, |other, nodes| {
-                nodes - Nodes::from(node).when(other != own)
+                nodes - Classes::from(node).when(other != own)
             })?;
         }
         for (predicate, declaration) in memory.model.vocabulary().predicates() {
@@ -217,11 +222,11 @@ impl Search<'_> {
 
     /// Whether all that could be a member of a node is an individual here. Only some integers are,
     /// so a class of them may rightly seem empty, unless its bounds leave room for no others.
-    fn is_fully_sampled(&self, node: Node) -> bool {
+    fn is_fully_sampled(&self, node: Class) -> bool {
         let Some(sort) = self.sort_of(node) else { return false };
         let own = Quantity::VALUE.at(node);
         let scalar = |other: Dimension| {
-            self.memory.measure(other.quantity, None).filter(|_| other.class == Node::UNDEFINED)
+            self.memory.measure(other.quantity, None).filter(|_| other.class == Class::UNDEFINED)
         };
         let above = self.bounds.iter().filter(|bound| bound.left == own);
         let below = self.bounds.iter().filter(|bound| bound.right == own);
@@ -280,7 +285,7 @@ impl Search<'_> {
 
     fn range(&self, options: &Options, Dimension { quantity, class }: Dimension) -> Range {
         let keys: Vec<_> = match self.sort_of(class) {
-            None if class == Node::UNDEFINED => vec![None],
+            None if class == Class::UNDEFINED => vec![None],
             None => Vec::new(),
             Some(sort) => {
                 let placed = options[sort.index()]

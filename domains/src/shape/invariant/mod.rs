@@ -32,7 +32,7 @@ impl<S: Side> Disjunction<S> {
             return Box::new(Constant(matches!(self, Disjunction::Anything)));
         };
         let plain =
-            cases.list.iter().map(|known| (known.case.facts.clone(), known.case.side.bounds()));
+            cases.list.iter().map(|stored| (stored.case.facts.clone(), stored.case.side.bounds()));
         Box::new(Heaps { model: cases.model.clone(), cases: plain.collect() })
     }
 }

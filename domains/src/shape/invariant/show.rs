@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use super::Heaps;
-use crate::shape::logic::{Meaning, Node, Nodes, Predicate, Structure, Truth};
+use crate::shape::logic::{Class, Classes, Meaning, Predicate, Structure, Truth};
 use crate::shape::model::{Bound, Dimension, Model, Quantity};
 use crate::text::{displayed, separated};
 
@@ -11,7 +11,7 @@ fn dimension(model: &Model, Dimension { quantity, class }: Dimension) -> String 
     let name = &model.layout.quantities[quantity.0 as usize].0;
     match quantity {
         Quantity::SIZE => format!("#{class}"),
-        _ if class == Node::UNDEFINED => name.clone(),
+        _ if class == Class::UNDEFINED => name.clone(),
         _ => format!("{name}[{class}]"),
     }
 }
@@ -43,7 +43,7 @@ struct Shown<'a> {
 }
 
 impl Shown<'_> {
-    fn marked(&self, predicate: Predicate, arguments: &[Node]) -> Option<String> {
+    fn marked(&self, predicate: Predicate, arguments: &[Class]) -> Option<String> {
         let name = &self.model.vocabulary()[predicate].name;
         match self.heap.get(predicate, arguments) {
             Truth::True => Some(name.clone()),
@@ -57,20 +57,20 @@ impl Shown<'_> {
         nullary.filter_map(|(predicate, _)| self.marked(predicate, &[])).collect()
     }
 
-    fn nodes(&self) -> Nodes {
-        self.heap.nodes() - Node::UNDEFINED
+    fn nodes(&self) -> Classes {
+        self.heap.nodes() - Class::UNDEFINED
     }
 
-    fn name(&self, node: Node) -> String {
+    fn name(&self, node: Class) -> String {
         match self.heap.fixed().contains(node) {
-            true if node == Node::UNDEFINED => "undefined".to_owned(),
+            true if node == Class::UNDEFINED => "undefined".to_owned(),
             true => "null".to_owned(),
             false => node.to_string(),
         }
     }
 
     /// A node's name and sort. `?`, `+` and `*` say how many individuals it has, as in a pattern.
-    fn heading(&self, node: Node) -> String {
+    fn heading(&self, node: Class) -> String {
         let vocabulary = self.model.vocabulary();
         let sort = vocabulary.sorts().find(|&sort| self.heap.members(sort).contains(node));
         let count = match (self.heap.present().contains(node), self.heap.summaries().contains(node))
@@ -87,7 +87,7 @@ impl Shown<'_> {
         )
     }
 
-    fn labels(&self, node: Node) -> Vec<String> {
+    fn labels(&self, node: Class) -> Vec<String> {
         let is_null = self.heap.fixed().contains(node);
         let unary = self.model.vocabulary().predicates().filter(|(predicate, declaration)| {
             predicate.arity() == 1 && (!is_null || declaration.meaning == Meaning::Function)
@@ -96,7 +96,7 @@ impl Shown<'_> {
     }
 
     /// The entries of maps that may be defined: a label, the last key, and the values.
-    fn entries(&self) -> Vec<(String, Node, Nodes)> {
+    fn entries(&self) -> Vec<(String, Class, Classes)> {
         let mut entries = Vec::new();
         for (function, declaration) in self.model.vocabulary().predicates() {
             if declaration.meaning == Meaning::Function && function.arity() > 1 {
@@ -107,7 +107,7 @@ impl Shown<'_> {
                         .iter()
                         .fold(declaration.name.clone(), |label, key| format!("{label}[{key}]"));
                     entries.extend(
-                        (values != Node::UNDEFINED.into()).then_some((label, last, values)),
+                        (values != Class::UNDEFINED.into()).then_some((label, last, values)),
                     );
                 }
             }
@@ -151,10 +151,10 @@ impl Heaps {
                 let caption = [shown.facts(), essential(&self.model, bounds)].concat();
                 writeln!(f, "  subgraph cluster_{index} {{\n    label=\"{}\";", lines(&caption))?;
                 let entries = shown.entries();
-                let targets = entries.iter().fold(Nodes::NONE, |all, (.., values)| all | *values);
+                let targets = entries.iter().fold(Classes::NONE, |all, (.., values)| all | *values);
                 for node in shown.nodes() | targets {
                     let label = match node {
-                        Node::UNDEFINED => shown.name(node),
+                        Class::UNDEFINED => shown.name(node),
                         _ => lines(&[vec![shown.heading(node)], shown.labels(node)].concat()),
                     };
                     let shape = if heap.fixed().contains(node) { "plaintext" } else { "box" };

@@ -1,17 +1,24 @@
-//! Transitive closure: its evaluation, its differences (§2.3.3) and its axioms (§2.5.6).
+//! Transitive closure: its evaluation, its differences (McCloskey, §2.3.3) and its axioms (§2.5.6).
+//!
+//! **Idea.** A closure is stored like any predicate, because the steps inside a summary class are ½
+//! and could never give it back. After a store, a path is kept unless it may have used a step that
+//! went down, and is gained only through a step that went up.
+//!
+//! **Example.** In `a → b → c`, `next[b] := null` puts in doubt the paths from `a` and `b` to `c`.
+//! No remaining step can lead to `c`, so both become 0. The path from `a` to `b` is untouched.
 
 use smallvec::SmallVec;
 
 use super::{
-    Formula, Meaning, Node, Nodes, Predicate, Row, Sort, Structure, Transition, Var, Vocabulary,
+    Class, Classes, Formula, Meaning, Predicate, Row, Sort, Structure, Transition, Var, Vocabulary,
 };
 
 /// A closure for one choice of the arguments before its two ends.
 pub(super) struct Paths {
     closure: Predicate,
     step: Predicate,
-    leading: Option<Node>,
-    nodes: Nodes,
+    leading: Option<Class>,
+    nodes: Classes,
 }
 
 impl Paths {
@@ -26,14 +33,14 @@ impl Paths {
         leading.map(move |keys| Paths { closure, step, leading: keys.first().copied(), nodes })
     }
 
-    fn keys(&self, from: Node) -> SmallVec<[Node; 2]> {
+    fn keys(&self, from: Class) -> SmallVec<[Class; 2]> {
         self.leading.into_iter().chain([from]).collect()
     }
 
-    fn rows(&self, row: impl Fn(&[Node]) -> Row) -> [Row; Node::LIMIT] {
-        let mut rows = [Row::default(); Node::LIMIT];
+    fn rows(&self, row: impl Fn(&[Class]) -> Row) -> [Row; Class::LIMIT] {
+        let mut rows = [Row::default(); Class::LIMIT];
         for from in self.nodes {
-            let keys = [self.leading.unwrap_or(Node::UNDEFINED), from];
+            let keys = [self.leading.unwrap_or(Class::UNDEFINED), from];
             rows[from.index()] = row(&keys).map(|set| set & self.nodes);
         }
         rows
@@ -45,10 +52,10 @@ impl Paths {
         let steps = self.rows(|keys| structure.row(self.step, keys));
         let stored = self.rows(|keys| structure.row(self.closure, keys));
         let certain =
-            |from: Node| self.nodes - (steps[from.index()].fails & stored[from.index()].fails);
+            |from: Class| self.nodes - (steps[from.index()].fails & stored[from.index()].fails);
         let mut changed = false;
         for from in self.nodes {
-            let own = Nodes::from(from);
+            let own = Classes::from(from);
             let possible = spread(own, self.nodes, |inner| steps[inner.index()].holds);
             // Only inner nodes need to be present: the ends are, or there is nothing to say.
             let sure =
@@ -69,13 +76,13 @@ impl Paths {
         let changes = self.rows(|keys| transition.changes(self.step, keys));
         let changed = self.nodes.filter(|from| changes[from.index()] != Row::default());
         let single = self.nodes - transition.before().summaries;
-        let onward = |starts: Nodes| union(starts, |start| old[start.index()].holds);
-        let gained_through = |inner: Node| onward(changes[inner.index()].holds);
-        let mut moved = [Row::default(); Node::LIMIT];
+        let onward = |starts: Classes| union(starts, |start| old[start.index()].holds);
+        let gained_through = |inner: Class| onward(changes[inner.index()].holds);
+        let mut moved = [Row::default(); Class::LIMIT];
         for from in self.nodes {
             let sources = old[from.index()].holds & changed;
             // A shortest path neither returns to its start nor goes on from its end.
-            let lost_through = |inner: Node| {
+            let lost_through = |inner: Class| {
                 onward(changes[inner.index()].fails - (single & from)) - (single & inner)
             };
             let gained = spread(union(sources, gained_through), changed, gained_through);
@@ -90,12 +97,12 @@ impl Paths {
     }
 }
 
-fn union(nodes: Nodes, each: impl Fn(Node) -> Nodes) -> Nodes {
-    nodes.into_iter().fold(Nodes::NONE, |all, node| all | each(node))
+fn union(nodes: Classes, each: impl Fn(Class) -> Classes) -> Classes {
+    nodes.into_iter().fold(Classes::NONE, |all, node| all | each(node))
 }
 
 /// What `start` reaches by steps that leave from nodes in `through`.
-fn spread(start: Nodes, through: Nodes, step: impl Fn(Node) -> Nodes) -> Nodes {
+fn spread(start: Classes, through: Classes, step: impl Fn(Class) -> Classes) -> Classes {
     let (mut reached, mut frontier) = (start, start);
     while frontier.meets(through) {
         frontier = union(frontier & through, &step) - reached;

@@ -1,14 +1,24 @@
-//! Finite differencing (§2.3).
+//! Finite differencing (McCloskey, §2.3).
 //!
-//! A defined predicate keeps its value except where a difference formula says that it may have
-//! changed; there it takes its future value. So the difference formulas are those of Table 2.4,
-//! wholly under the definite operator.
+//! **Idea.** Evaluating a definition afresh gives ½ on most summary classes. So a defined predicate
+//! keeps its value except where a difference formula says that it may have changed; there it takes
+//! its future value. The formulas are those of the thesis's Table 2.4, wholly under the definite
+//! operator.
+//!
+//! **Invariant.** Once a predicate is brought up to date, a [`Transition`] has recorded every tuple
+//! on which it may have gone up or down.
+//!
+//! **Why it is sound.** A formula changes only if one of its atoms does, and predicates are updated
+//! in the order of their definitions.
+//!
+//! **Example.** `owned(b) = ∃a. data(a, b)` is 1 on a summary class, though `data` is ½ there. A
+//! store `data[p] := q` changes `data` only towards `q` and the old value, so the class keeps its 1.
 
 use fixedbitset::FixedBitSet;
 
 use super::closure::Paths;
 use super::structure::{Values, position};
-use super::{Direction, Formula, Logic, Meaning, Node, Predicate, Query, Row, Structure, View};
+use super::{Class, Direction, Formula, Logic, Meaning, Predicate, Query, Row, Structure, View};
 
 impl Formula {
     /// A formula that may hold wherever an update to `cause` moves this one in `direction`.
@@ -108,13 +118,13 @@ impl Transition {
     }
 
     /// Where a row may have gone up, as `holds`, and down, as `fails`.
-    pub fn changes(&self, predicate: Predicate, keys: &[Node]) -> Row {
+    pub fn changes(&self, predicate: Predicate, keys: &[Class]) -> Row {
         self.changes.get(predicate, position(keys))
     }
 
     /// Gives a core or foreign predicate new values, on the nodes where `row` is not vacuous, for
     /// every individual of `keys`.
-    pub fn write(&mut self, predicate: Predicate, keys: &[Node], row: Row) {
+    pub fn write(&mut self, predicate: Predicate, keys: &[Class], row: Row) {
         let written = row.holds | row.fails;
         let updated = self.after.row(predicate, keys).overwritten(written, row);
         self.after.set_row(predicate, keys, updated);
@@ -122,13 +132,13 @@ impl Transition {
     }
 
     /// As [`Transition::write`], but for some individuals only: the others keep their values.
-    pub fn write_weakly(&mut self, predicate: Predicate, keys: &[Node], row: Row) {
+    pub fn write_weakly(&mut self, predicate: Predicate, keys: &[Class], row: Row) {
         self.after.set_row(predicate, keys, self.after.row(predicate, keys).join(row));
         self.record(predicate, keys, row);
     }
 
     /// Notes the changes in `suspected` that the old and new values allow.
-    pub(super) fn record(&mut self, predicate: Predicate, keys: &[Node], suspected: Row) {
+    pub(super) fn record(&mut self, predicate: Predicate, keys: &[Class], suspected: Row) {
         let (old, new) = (self.before.row(predicate, keys), self.after.row(predicate, keys));
         let moved = suspected.meet(new).meet(Row { holds: old.fails, fails: old.holds });
         if moved != Row::default() {

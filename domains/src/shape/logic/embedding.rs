@@ -1,6 +1,6 @@
 //! The search for an embedding between two structures whose nodes have no matching names.
 
-use super::{Node, NodeMap, Nodes, Structure};
+use super::{Class, ClassMap, Classes, Structure};
 
 /// How many nodes the search may place, after which it answers no.
 const PLACEMENTS: usize = 400;
@@ -9,8 +9,8 @@ struct Search<'a, F> {
     source: &'a Structure,
     target: &'a Structure,
     accept: F,
-    map: NodeMap,
-    placed: Nodes,
+    map: ClassMap,
+    placed: Classes,
     budget: usize,
 }
 
@@ -22,7 +22,7 @@ impl Structure {
     }
 
     /// Whether it embeds in `other` by a map that `accept` agrees to. A long search answers no.
-    pub fn embeds_in(&self, other: &Structure, accept: impl Fn(&NodeMap) -> bool) -> bool {
+    pub fn embeds_in(&self, other: &Structure, accept: impl Fn(&ClassMap) -> bool) -> bool {
         let rows = || self.values.rows.iter().zip(&other.values.rows);
         if !self.may_embed_in(other) {
             return false;
@@ -31,7 +31,7 @@ impl Structure {
         for (&own, &theirs) in self.members.iter().zip(&other.members) {
             for node in own - self.fixed {
                 let large_enough =
-                    other.summaries | (!Nodes::NONE).when(!self.summaries.contains(node));
+                    other.summaries | (!Classes::NONE).when(!self.summaries.contains(node));
                 let mut images = (theirs - other.fixed) & large_enough;
                 for (own, other) in rows() {
                     images -= (!other.holds).when(own.holds.contains(node));
@@ -48,14 +48,14 @@ impl Structure {
             return false;
         }
         choices.sort_by_key(|(_, images)| images.len());
-        let (map, placed) = (NodeMap::identity(), self.fixed);
+        let (map, placed) = (ClassMap::identity(), self.fixed);
         Search { source: self, target: other, accept, map, placed, budget: PLACEMENTS }
             .place(&choices)
     }
 }
 
-impl<F: Fn(&NodeMap) -> bool> Search<'_, F> {
-    fn place(&mut self, choices: &[(Node, Nodes)]) -> bool {
+impl<F: Fn(&ClassMap) -> bool> Search<'_, F> {
+    fn place(&mut self, choices: &[(Class, Classes)]) -> bool {
         let Some((&(node, images), rest)) = choices.split_first() else {
             return self.source.regrouped(&self.map).is_below(self.target)
                 && (self.accept)(&self.map);
@@ -72,7 +72,7 @@ impl<F: Fn(&NodeMap) -> bool> Search<'_, F> {
     }
 
     /// Whether the binary predicates allow a node's place, given those of the nodes before it.
-    fn agrees(&self, node: Node) -> bool {
+    fn agrees(&self, node: Class) -> bool {
         let matrices = self.source.values.matrices.iter().zip(&self.target.values.matrices);
         matrices.filter(|(own, _)| !own.has_two_keys).all(|(own, other)| {
             self.placed.into_iter().all(|key| {

@@ -1,8 +1,8 @@
-//! The query executor (§2.4.3).
+//! The query executor (McCloskey, §2.4.3).
 
 use super::plan::{self, Access, Comparison, Plan, Quantified, Rest, Slot, Source, VARIABLE_SLOTS};
 use super::structure::{Values, position};
-use super::{Formula, Node, Nodes, Structure, Var};
+use super::{Class, Classes, Formula, Structure, Var};
 
 /// What a formula is evaluated in: a [`Structure`], or a [`Transition`](super::Transition).
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ impl Query {
 
     /// The nodes `among` which the last parameter may make the formula hold. Without parameters the
     /// answer is all of them or none.
-    pub fn may_hold(&self, view: View<'_>, keys: &[Node], among: Nodes) -> Nodes {
+    pub fn may_hold(&self, view: View<'_>, keys: &[Class], among: Classes) -> Classes {
         if among.is_empty() {
             return among;
         }
@@ -48,13 +48,13 @@ impl Query {
     }
 }
 
-const SLOTS: usize = VARIABLE_SLOTS + Node::LIMIT;
+const SLOTS: usize = VARIABLE_SLOTS + Class::LIMIT;
 
-const FRESH_SLOTS: [Node; SLOTS] = {
-    let mut slots = [Node::UNDEFINED; SLOTS];
+const FRESH_SLOTS: [Class; SLOTS] = {
+    let mut slots = [Class::UNDEFINED; SLOTS];
     let mut index = 0;
-    while index < Node::LIMIT {
-        slots[VARIABLE_SLOTS + index] = Node(index as u8);
+    while index < Class::LIMIT {
+        slots[VARIABLE_SLOTS + index] = Class(index as u8);
         index += 1;
     }
     slots
@@ -62,25 +62,25 @@ const FRESH_SLOTS: [Node; SLOTS] = {
 
 struct Executor<'a> {
     view: View<'a>,
-    slots: [Node; SLOTS],
+    slots: [Class; SLOTS],
 }
 
 impl Executor<'_> {
-    fn node(&self, slot: Slot) -> Node {
+    fn node(&self, slot: Slot) -> Class {
         self.slots[usize::from(slot) % SLOTS]
     }
 
-    fn bind(&mut self, slot: Slot, node: Node) {
+    fn bind(&mut self, slot: Slot, node: Class) {
         self.slots[usize::from(slot) % SLOTS] = node;
     }
 
     #[inline(always)]
-    fn row(&self, access: &Access) -> Nodes {
+    fn row(&self, access: &Access) -> Classes {
         let values = match access.source {
             Source::Before => &self.view.before.values,
             Source::After => &self.view.after.values,
             Source::Changes if self.view.is_update => self.view.changes,
-            Source::Changes => return Nodes::NONE,
+            Source::Changes => return Classes::NONE,
         };
         let keys = access.keys.map(|slot| self.node(slot));
         values.get(access.predicate, position(&keys)).may_be(access.value)
@@ -91,8 +91,8 @@ impl Executor<'_> {
         self.row(access).contains(self.node(access.last))
     }
 
-    fn compare(&self, comparison: Comparison, other: Slot) -> Nodes {
-        let other = Nodes::from(self.node(other));
+    fn compare(&self, comparison: Comparison, other: Slot) -> Classes {
+        let other = Classes::from(self.node(other));
         match comparison {
             Comparison::Equal => other,
             Comparison::Unequal => !other | self.view.before.summaries,
@@ -102,7 +102,7 @@ impl Executor<'_> {
 
     /// Most plans are literals, which are worth running without a call.
     #[inline(always)]
-    fn run(&mut self, plan: &Plan, among: Nodes) -> Nodes {
+    fn run(&mut self, plan: &Plan, among: Classes) -> Classes {
         match plan {
             Plan::Test(access) => among.when(self.test(access)),
             Plan::Row(access) => among & self.row(access),
@@ -111,7 +111,7 @@ impl Executor<'_> {
         }
     }
 
-    fn run_compound(&mut self, plan: &Plan, among: Nodes) -> Nodes {
+    fn run_compound(&mut self, plan: &Plan, among: Classes) -> Classes {
         match plan {
             Plan::Test(_) | Plan::Row(_) | Plan::Compare(..) => unreachable!("`run` does these"),
             Plan::Scan(spread, access) => among.filter(|node| {
@@ -127,7 +127,7 @@ impl Executor<'_> {
         }
     }
 
-    fn quantified(&mut self, quantified: &Quantified, among: Nodes) -> Nodes {
+    fn quantified(&mut self, quantified: &Quantified, among: Classes) -> Classes {
         let Quantified { exists, slot, sort, ref find, ref rest } = *quantified;
         // A witness may lie in any node, but only a node that is not empty can refute `∀`.
         let members = self.view.before.members(sort);
@@ -156,9 +156,9 @@ impl Executor<'_> {
     fn all<T>(
         &mut self,
         parts: impl IntoIterator<Item = T>,
-        mut among: Nodes,
-        run: impl Fn(&mut Self, T, Nodes) -> Nodes,
-    ) -> Nodes {
+        mut among: Classes,
+        run: impl Fn(&mut Self, T, Classes) -> Classes,
+    ) -> Classes {
         for part in parts {
             among = run(self, part, among);
             if among.is_empty() {
@@ -172,9 +172,9 @@ impl Executor<'_> {
     fn any<T>(
         &mut self,
         parts: impl IntoIterator<Item = T>,
-        among: Nodes,
-        run: impl Fn(&mut Self, T, Nodes) -> Nodes,
-    ) -> Nodes {
+        among: Classes,
+        run: impl Fn(&mut Self, T, Classes) -> Classes,
+    ) -> Classes {
         among - self.all(parts, among, |executor, part, open| open - run(executor, part, open))
     }
 }

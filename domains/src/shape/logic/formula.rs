@@ -2,7 +2,7 @@
 
 use std::ops::Not;
 
-use super::{Node, Predicate, Sort};
+use super::{Class, Predicate, Sort};
 
 /// A logical variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,8 +25,8 @@ impl Var {
 pub enum Term {
     /// A variable.
     Var(Var),
-    /// A `null`, or as a function's last argument [`Node::UNDEFINED`].
-    Fixed(Node),
+    /// A `null`, or as a function's last argument [`Class::UNDEFINED`].
+    Fixed(Class),
 }
 
 impl From<Var> for Term {
@@ -35,8 +35,8 @@ impl From<Var> for Term {
     }
 }
 
-impl From<Node> for Term {
-    fn from(node: Node) -> Term {
+impl From<Class> for Term {
+    fn from(node: Class) -> Term {
         Term::Fixed(node)
     }
 }

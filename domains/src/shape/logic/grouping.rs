@@ -3,34 +3,34 @@
 use std::rc::Rc;
 
 use super::structure::Matrix;
-use super::{Full, Node, Nodes, Predicate, Row, Structure};
+use super::{Class, Classes, Full, Predicate, Row, Structure};
 
 /// Sends each node of a structure to a node of the same sort. Fixed nodes stay.
 #[derive(Clone, Debug)]
-pub struct NodeMap {
-    targets: [Node; Node::LIMIT],
-    moved: Nodes,
+pub struct ClassMap {
+    targets: [Class; Class::LIMIT],
+    moved: Classes,
 }
 
-impl NodeMap {
+impl ClassMap {
     /// The map that moves nothing.
-    pub fn identity() -> NodeMap {
-        NodeMap { targets: std::array::from_fn(|index| Node(index as u8)), moved: Nodes::NONE }
+    pub fn identity() -> ClassMap {
+        ClassMap { targets: std::array::from_fn(|index| Class(index as u8)), moved: Classes::NONE }
     }
 
     /// Sends `node` to `target`.
-    pub fn send(&mut self, node: Node, target: Node) {
+    pub fn send(&mut self, node: Class, target: Class) {
         self.targets[node.index()] = target;
-        self.moved = (self.moved - node) | Nodes::from(node).when(node != target);
+        self.moved = (self.moved - node) | Classes::from(node).when(node != target);
     }
 
     /// Where a node goes.
-    pub fn get(&self, node: Node) -> Node {
+    pub fn get(&self, node: Class) -> Class {
         self.targets[node.index()]
     }
 
     /// Where a set of nodes goes.
-    pub fn image(&self, nodes: Nodes) -> Nodes {
+    pub fn image(&self, nodes: Classes) -> Classes {
         (nodes & self.moved).into_iter().fold(nodes - self.moved, |all, node| all | self.get(node))
     }
 
@@ -45,7 +45,7 @@ impl NodeMap {
 /// A name is a hash of a node's sort and its abstraction predicates. A collision would merge two
 /// nodes, which is sound.
 #[derive(Clone, Debug)]
-pub struct Names(Vec<(u64, Node)>);
+pub struct Names(Vec<(u64, Class)>);
 
 fn scrambled(number: usize) -> u64 {
     fastrand::Rng::with_seed(number as u64).u64(..)
@@ -54,9 +54,9 @@ fn scrambled(number: usize) -> u64 {
 impl Names {
     /// The names that these unary predicates give.
     pub fn new(structure: &Structure, abstraction: &[Predicate]) -> Names {
-        let mut names = [0u64; Node::LIMIT];
-        let mut mark = |nodes: Nodes, trait_number: usize| {
-            for name in (nodes - structure.fixed).into_iter().map(Node::index) {
+        let mut names = [0u64; Class::LIMIT];
+        let mut mark = |nodes: Classes, trait_number: usize| {
+            for name in (nodes - structure.fixed).into_iter().map(Class::index) {
                 names[name] = names[name].wrapping_add(scrambled(trait_number));
             }
         };
@@ -75,37 +75,37 @@ impl Names {
     }
 
     /// The map of canonical abstraction, which merges the nodes of one name.
-    pub fn blur(&self) -> NodeMap {
-        let mut map = NodeMap::identity();
+    pub fn blur(&self) -> ClassMap {
+        let mut map = ClassMap::identity();
         for alike in self.0.chunk_by(|a, b| a.0 == b.0) {
             alike.iter().for_each(|&(_, node)| map.send(node, alike[0].1));
         }
         map
     }
 
-    fn find(&self, name: u64) -> Option<Node> {
+    fn find(&self, name: u64) -> Option<Class> {
         let position = self.0.binary_search_by_key(&name, |&(name, _)| name);
         position.ok().map(|position| self.0[position].1)
     }
 
     /// The nodes whose names `other` lacks.
-    pub fn missing_from(&self, other: &Names) -> Nodes {
-        let (mut missing, mut theirs) = (Nodes::NONE, &other.0[..]);
+    pub fn missing_from(&self, other: &Names) -> Classes {
+        let (mut missing, mut theirs) = (Classes::NONE, &other.0[..]);
         for &(name, node) in &self.0 {
             while let [(smaller, _), rest @ ..] = theirs
                 && *smaller < name
             {
                 theirs = rest;
             }
-            missing |= Nodes::from(node).when(theirs.first().is_none_or(|next| next.0 != name));
+            missing |= Classes::from(node).when(theirs.first().is_none_or(|next| next.0 != name));
         }
         missing
     }
 
     /// Sends each node to the node of its name in `target`, which `other` names, or else to a node
     /// that `target` does not use.
-    pub fn onto(&self, other: &Names, target: &Structure) -> Result<NodeMap, Full> {
-        let (mut map, mut unused) = (NodeMap::identity(), (!target.nodes()).into_iter());
+    pub fn onto(&self, other: &Names, target: &Structure) -> Result<ClassMap, Full> {
+        let (mut map, mut unused) = (ClassMap::identity(), (!target.nodes()).into_iter());
         for alike in self.0.chunk_by(|a, b| a.0 == b.0) {
             let image = other.find(alike[0].0).or_else(|| unused.next()).ok_or(Full)?;
             alike.iter().for_each(|&(_, node)| map.send(node, image));
@@ -121,13 +121,13 @@ impl Names {
 
 impl Structure {
     /// The most precise structure into which this one embeds by `map`.
-    pub fn regrouped(&self, map: &NodeMap) -> Structure {
+    pub fn regrouped(&self, map: &ClassMap) -> Structure {
         let mut result = self.clone();
         if map.is_identity() {
             return result;
         }
         result.change_sets(|set| map.image(set));
-        let mut taken = Nodes::NONE;
+        let mut taken = Classes::NONE;
         for target in self.nodes().into_iter().map(|node| map.get(node)) {
             result.summaries |= taken & target;
             taken |= target;
@@ -161,7 +161,7 @@ impl Structure {
 
     /// Whether it embeds in `other` with each node going to the node of the same number.
     pub fn is_below(&self, other: &Structure) -> bool {
-        let within = |own: Nodes, other: Nodes| (own - other).is_empty();
+        let within = |own: Classes, other: Classes| (own - other).is_empty();
         let row_below = |own: Row, other: Row| own.join(other) == other;
         let matrix_below = |(own, other): (&Matrix, &Matrix)| {
             let mut rows = own.rows.iter().enumerate();

@@ -1,9 +1,9 @@
 //! Evaluation straight from the semantics (Tables 2.5 and 2.10): the planner's oracle and baseline.
 
-use super::{Direction, Formula, Meaning, Node, Predicate, Term, Truth, Var, View, Vocabulary};
+use super::{Class, Direction, Formula, Meaning, Predicate, Term, Truth, Var, View, Vocabulary};
 
 /// The value of a formula. `bound` gives each free variable a node, and is left as it was.
-pub fn evaluate(formula: &Formula, view: View<'_>, bound: &mut Vec<(Var, Node)>) -> Truth {
+pub fn evaluate(formula: &Formula, view: View<'_>, bound: &mut Vec<(Var, Class)>) -> Truth {
     let structure = view.before;
     let nodes = |terms: &[Term]| terms.iter().map(|&term| node(term, bound)).collect::<Vec<_>>();
     match formula {
@@ -11,7 +11,7 @@ pub fn evaluate(formula: &Formula, view: View<'_>, bound: &mut Vec<(Var, Node)>)
         Formula::Atom(predicate, arguments) => structure.get(*predicate, &nodes(arguments)),
         Formula::Changes(direction, predicate, arguments) => {
             let nodes = nodes(arguments);
-            let (&last, keys) = nodes.split_last().unwrap_or((&Node::UNDEFINED, &[]));
+            let (&last, keys) = nodes.split_last().unwrap_or((&Class::UNDEFINED, &[]));
             let changes = view.changes.get(*predicate, super::structure::position(keys));
             Truth::from(
                 view.is_update && changes.may_be(*direction == Direction::Up).contains(last),
@@ -41,7 +41,7 @@ pub fn evaluate(formula: &Formula, view: View<'_>, bound: &mut Vec<(Var, Node)>)
                 })
             };
             let existential = some_value(|truth| truth);
-            let universal = not(or(row.at(Node::UNDEFINED), some_value(not)));
+            let universal = not(or(row.at(Class::UNDEFINED), some_value(not)));
             Truth::new(existential.allows(true), universal.allows(false))
         }
     }
@@ -51,7 +51,7 @@ pub fn evaluate(formula: &Formula, view: View<'_>, bound: &mut Vec<(Var, Node)>)
 pub fn recompute(
     vocabulary: &Vocabulary,
     predicate: Predicate,
-    arguments: &[Node],
+    arguments: &[Class],
     view: View<'_>,
 ) -> Truth {
     let declaration = &vocabulary[predicate];
@@ -67,7 +67,7 @@ pub fn recompute(
             for _ in nodes {
                 for target in 0..reached.len() {
                     let (to, direct) = reached[target];
-                    let through = |&(inner, truth): &(Node, Truth)| {
+                    let through = |&(inner, truth): &(Class, Truth)| {
                         and(and(truth, presence(view, inner)), step(inner, to))
                     };
                     reached[target].1 = reached.iter().map(through).fold(direct, or);
@@ -80,7 +80,7 @@ pub fn recompute(
     }
 }
 
-fn node(term: Term, bound: &[(Var, Node)]) -> Node {
+fn node(term: Term, bound: &[(Var, Class)]) -> Class {
     match term {
         Term::Fixed(node) => node,
         Term::Var(variable) => {
@@ -89,9 +89,9 @@ fn node(term: Term, bound: &[(Var, Node)]) -> Node {
     }
 }
 
-type Body<'a> = &'a dyn Fn(&mut Vec<(Var, Node)>) -> Truth;
+type Body<'a> = &'a dyn Fn(&mut Vec<(Var, Class)>) -> Truth;
 
-fn exists(variable: Var, view: View<'_>, bound: &mut Vec<(Var, Node)>, body: Body<'_>) -> Truth {
+fn exists(variable: Var, view: View<'_>, bound: &mut Vec<(Var, Class)>, body: Body<'_>) -> Truth {
     let at = |node| {
         bound.push((variable, node));
         let truth = and(presence(view, node), body(bound));
@@ -101,11 +101,11 @@ fn exists(variable: Var, view: View<'_>, bound: &mut Vec<(Var, Node)>, body: Bod
     view.before.members(variable.sort).into_iter().map(at).fold(Truth::False, or)
 }
 
-fn presence(view: View<'_>, node: Node) -> Truth {
+fn presence(view: View<'_>, node: Class) -> Truth {
     Truth::new(true, !view.before.present().contains(node))
 }
 
-fn equal(view: View<'_>, left: Node, right: Node) -> Truth {
+fn equal(view: View<'_>, left: Class, right: Class) -> Truth {
     Truth::new(left == right, left != right || view.before.summaries().contains(left))
 }
 

@@ -1,11 +1,11 @@
-//! The query planner (§2.4.5).
+//! The query planner (McCloskey, §2.4.5).
 //!
 //! A plan answers one question: for which nodes of one variable, the *spread* one, may a formula
 //! hold? The answer is a word, so a row of a matrix serves as the index of the thesis. The planner
 //! narrows each quantifier's scope, picks the variable to spread inside it, and orders operands so
 //! that cheap and selective ones come first.
 
-use super::{Direction, Formula, Node, Predicate, Sort, Term, Var};
+use super::{Class, Direction, Formula, Predicate, Sort, Term, Var};
 
 /// Where the executor keeps a term's node. Variables come first, and then the fixed nodes.
 pub(super) type Slot = u8;
@@ -28,7 +28,7 @@ pub(super) struct Access {
     pub source: Source,
     pub predicate: Predicate,
     pub value: bool,
-    /// Missing keys are [`Node::UNDEFINED`] and come first, which leaves a row's position the same.
+    /// Missing keys are [`Class::UNDEFINED`] and come first, which leaves a row's position the same.
     pub keys: [Slot; 2],
     pub last: Slot,
 }
@@ -101,7 +101,7 @@ fn slot(term: Term, scope: &[Var]) -> Slot {
 
 fn normalise(formula: &Formula, positive: bool, source: Source, scope: &mut Vec<Var>) -> Normal {
     let literal = |source, predicate, value, arguments: &[Term]| {
-        let mut slots = [slot(Node::UNDEFINED.into(), scope); Predicate::MAX_ARITY];
+        let mut slots = [slot(Class::UNDEFINED.into(), scope); Predicate::MAX_ARITY];
         for (place, &term) in slots.iter_mut().rev().zip(arguments.iter().rev()) {
             *place = slot(term, scope);
         }
@@ -144,7 +144,7 @@ fn normalise(formula: &Formula, positive: bool, source: Source, scope: &mut Vec<
             let entry = Formula::entry(*function, keys, *value);
             let body = Formula::and([entry, (**body).clone().signed(positive)]);
             let mut cases = vec![Formula::exists(*value, body)];
-            cases.extend((!positive).then(|| Formula::entry(*function, keys, Node::UNDEFINED)));
+            cases.extend((!positive).then(|| Formula::entry(*function, keys, Class::UNDEFINED)));
             normalise(&Formula::or(cases), true, source, scope)
         }
     }

@@ -1,10 +1,16 @@
-//! Semantic sharpening (§2.5.3), run once on each constraint's syntax.
+//! Semantic sharpening (McCloskey, §2.5.3), run once on each constraint's syntax.
 //!
-//! The thesis walks a constraint and a structure together. Here the walk visits the constraint alone
-//! and leaves, at each literal, a planned query for the conditions that it met on the way: wherever
-//! no *escape* may hold, the literal must.
+//! **Idea.** The thesis walks a constraint and a structure together. Here the walk visits the
+//! constraint alone and leaves, at each literal, a planned query for the conditions that it met on
+//! the way: wherever no *escape* may hold, the literal must.
+//!
+//! **Why it is sound.** At each step of the walk the constraint implies "an escape holds, or this
+//! subformula does". A query errs only towards "may hold", which draws no conclusion.
+//!
+//! **Example.** `∀a, b. ¬next(a, b) ∨ path(a, b)` leaves two rules: `path(a, b)` holds unless
+//! `next(a, b)` may fail, and `next(a, b)` fails unless `path(a, b)` may hold.
 
-use super::{Formula, Node, Predicate, Query, Sort, Term, Var};
+use super::{Class, Formula, Predicate, Query, Sort, Term, Var};
 
 /// What a constraint implies wherever its escape cannot hold.
 pub(super) enum Conclusion {
@@ -53,7 +59,7 @@ pub(super) fn inferences(parameters: &[Var], unless: Formula, formula: &Formula)
 }
 
 /// Two literals that are alike in all but their arguments agree where those are equal. This is what
-/// intersecting the results of two disjuncts finds (Example 29).
+/// intersecting the results of two disjuncts finds (McCloskey, Example 29).
 fn says_else(one: &Formula, other: &Formula) -> Formula {
     match (one, other) {
         (Formula::Not(one), Formula::Not(other)) => says_else(one, other),
@@ -106,23 +112,23 @@ impl Walk {
                 if matches!(formula, Formula::Forall(..)) == value {
                     return self.within([Context::Forall(own)], &own_body, value);
                 }
-                let (rival, rival_body) = self.rebind(*variable, body, 1);
-                let rival_that = |differs: Formula| {
+                let (other, other_body) = self.rebind(*variable, body, 1);
+                let another_that = |differs: Formula| {
                     Formula::exists(
-                        rival,
-                        Formula::and([rival_body.clone().signed(value), differs]),
+                        other,
+                        Formula::and([other_body.clone().signed(value), differs]),
                     )
                 };
-                let elsewhere = rival_that(Formula::Apart(rival.into(), own.into()));
+                let elsewhere = another_that(Formula::Apart(other.into(), own.into()));
                 self.emit(Conclusion::Present(own.sort), &[own], true, elsewhere);
-                // The existential filter: within a summary node there may always be a rival.
-                let has_rival = Context::Otherwise(rival_that(!Formula::equal(rival, own)));
-                self.within([Context::Forall(own), has_rival], &own_body, value);
+                // The existential filter: within a summary node there may always be another witness.
+                let has_another = Context::Otherwise(another_that(!Formula::equal(other, own)));
+                self.within([Context::Forall(own), has_another], &own_body, value);
             }
             Formula::Read(variable, function, keys, body) => {
                 let (own, body) = self.rebind(*variable, body, 0);
                 if value {
-                    self.require(&Formula::entry(*function, keys, Node::UNDEFINED), false);
+                    self.require(&Formula::entry(*function, keys, Class::UNDEFINED), false);
                 }
                 let suits = Context::Otherwise(body.clone().signed(value));
                 self.within(

@@ -1,4 +1,14 @@
-//! Runs the rules of sharpening until none has more to say.
+//! Sharpening (McCloskey, §2.5): runs the rules that definitions imply until none has more to say.
+//!
+//! **Invariant.** A concrete structure that embeds before, and obeys the definitions, embeds after
+//! by the same map.
+//!
+//! **Why it is sound, and ends.** A rule takes a value from a tuple only if no such structure has it
+//! there. A tuple left with no value has an empty class; if all its classes are present, there is no
+//! such structure at all. Rules only remove values and doubts, of which there are finitely many.
+//!
+//! **Example.** `shared(next)` is 0 on the individual `b`, `next(a, b)` is 1 and `next(c, b)` is ½.
+//! A second pointer would make `b` shared, so `next(c, b)` becomes 0.
 
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
@@ -8,7 +18,7 @@ use super::difference::Difference;
 use super::rules::{self, Conclusion, Inference};
 use super::structure::Values;
 use super::{
-    Direction, Formula, Meaning, Node, Nodes, Predicate, Query, Row, Structure, Term, Var,
+    Class, Classes, Direction, Formula, Meaning, Predicate, Query, Row, Structure, Term, Var,
     Vocabulary,
 };
 
@@ -47,7 +57,7 @@ impl Definition {
     }
 
     /// The values in `row` that the formula allows.
-    pub fn narrow(&self, structure: &Structure, keys: &[Node], row: Row) -> Row {
+    pub fn narrow(&self, structure: &Structure, keys: &[Class], row: Row) -> Row {
         Row {
             holds: self.holds.may_hold(structure.into(), keys, row.holds),
             fails: self.fails.may_hold(structure.into(), keys, row.fails),
@@ -154,7 +164,7 @@ impl Logic {
         let mut sharpening = Sharpening { logic: self, structure, pending };
         for sort in self.vocabulary.sorts() {
             let census = |of: &Structure| {
-                [!Nodes::NONE, of.present, of.summaries].map(|set| set & of.members(sort))
+                [!Classes::NONE, of.present, of.summaries].map(|set| set & of.members(sort))
             };
             if census(sharpening.structure) != census(sharp) {
                 sharpening.pending.union_with(&self.sort_readers[sort.index()]);
@@ -222,7 +232,7 @@ impl Sharpening<'_> {
         self.logic.readers[changed.index()].iter().for_each(|&rule| self.pending.insert(rule));
     }
 
-    fn wake_sorts(&mut self, of: Nodes) {
+    fn wake_sorts(&mut self, of: Classes) {
         for (members, readers) in self.structure.members.iter().zip(&self.logic.sort_readers) {
             if members.meets(of) {
                 self.pending.union_with(readers);
@@ -230,14 +240,14 @@ impl Sharpening<'_> {
         }
     }
 
-    fn refine(&mut self, predicate: Predicate, keys: &[Node], old: Row, new: Row) {
+    fn refine(&mut self, predicate: Predicate, keys: &[Class], old: Row, new: Row) {
         if old != new {
             self.structure.set_row(predicate, keys, new);
             self.wake(predicate);
         }
     }
 
-    fn set_present(&mut self, nodes: Nodes) {
+    fn set_present(&mut self, nodes: Classes) {
         self.wake_sorts(nodes - self.structure.present);
         self.structure.present |= nodes;
     }
@@ -291,13 +301,13 @@ impl Sharpening<'_> {
             if open.is_empty() {
                 continue;
             }
-            let mut given: SmallVec<[Node; 2]> = SmallVec::new();
-            // The tuples of a repeated variable are all of a node's only if it is single (Example 32).
+            let mut given: SmallVec<[Class; 2]> = SmallVec::new();
+            // The tuples of a repeated variable are all of a node's only if it is single (McCloskey, Example 32).
             let fitting = |at: usize| match arguments.get(at) {
-                Some(&Term::Fixed(node)) => Some(Nodes::from(node)),
+                Some(&Term::Fixed(node)) => Some(Classes::from(node)),
                 Some(term) => {
                     let earlier = arguments[..at].iter().position(|other| other == term)?;
-                    Some(Nodes::from(keys[earlier]) - self.structure.summaries)
+                    Some(Classes::from(keys[earlier]) - self.structure.summaries)
                 }
                 None => None,
             };
@@ -311,7 +321,7 @@ impl Sharpening<'_> {
             if fits {
                 let open = open
                     & fitting(keys.len())
-                        .unwrap_or(!Nodes::from(Node::UNDEFINED).when(!arguments.is_empty()));
+                        .unwrap_or(!Classes::from(Class::UNDEFINED).when(!arguments.is_empty()));
                 let forced = open - escape.may_hold((&*self.structure).into(), &given, open);
                 self.refine(predicate, &keys, row, row.forced(forced, value));
             }
@@ -321,9 +331,9 @@ impl Sharpening<'_> {
     fn make_consistent(&mut self, predicate: Predicate) -> Result<(), Infeasible> {
         let declaration = &self.logic.vocabulary[predicate];
         let range = self.structure.range(&self.logic.vocabulary, predicate);
-        let mut empty = Nodes::NONE;
+        let mut empty = Classes::NONE;
         for keys in self.structure.keys(&declaration.sorts) {
-            let doubtful = keys.iter().copied().collect::<Nodes>() - self.structure.present;
+            let doubtful = keys.iter().copied().collect::<Classes>() - self.structure.present;
             let mut row = self.structure.row(predicate, &keys);
             if matches!(declaration.meaning, Meaning::Function) {
                 let old = row;
@@ -346,7 +356,7 @@ impl Sharpening<'_> {
     }
 
     /// A function's row, given that it holds exactly once.
-    fn one_value(&mut self, mut row: Row, range: Nodes, keys_exist: bool) -> Row {
+    fn one_value(&mut self, mut row: Row, range: Classes, keys_exist: bool) -> Row {
         let certain = range - row.fails;
         if let Some(value) = (certain & self.structure.present).into_iter().next() {
             row.holds &= value;
@@ -356,7 +366,7 @@ impl Sharpening<'_> {
             self.structure.summaries -= certain;
         }
         if let Some(value) = row.holds.single() {
-            row.fails -= Nodes::from(value) - self.structure.summaries;
+            row.fails -= Classes::from(value) - self.structure.summaries;
             self.set_present(row.holds.when(keys_exist));
         }
         if row.holds.is_empty() { Row::default() } else { row }

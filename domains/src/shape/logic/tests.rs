@@ -37,7 +37,7 @@ impl Lists {
     }
 
     /// A concrete list of five cells.
-    fn chain(&self) -> (Structure, [Node; 5]) {
+    fn chain(&self) -> (Structure, [Class; 5]) {
         let mut structure = Structure::new(&self.vocabulary);
         let cells = [(); 5].map(|()| structure.add(&self.vocabulary, self.sort, false).unwrap());
         for pair in cells.windows(2) {
@@ -48,9 +48,9 @@ impl Lists {
     }
 
     /// That list with all but its head in one summary node.
-    fn summarised(&self) -> (Structure, Node, Node) {
+    fn summarised(&self) -> (Structure, Class, Class) {
         let (structure, cells) = self.chain();
-        let mut map = NodeMap::identity();
+        let mut map = ClassMap::identity();
         cells[2..].iter().for_each(|&cell| map.send(cell, cells[1]));
         (structure.regrouped(&map), cells[0], cells[1])
     }
@@ -122,7 +122,7 @@ fn a_repeated_variable_says_nothing_of_a_summary_node() {
 fn an_embedding_is_found_between_nodes_that_look_alike() {
     let lists = Lists::new();
     let (chain, cells) = lists.chain();
-    let mut halves = NodeMap::identity();
+    let mut halves = ClassMap::identity();
     [(0, 4), (1, 4), (2, 3), (3, 3), (4, 0)]
         .iter()
         .for_each(|&(from, to)| halves.send(cells[from], cells[to]));

@@ -43,23 +43,23 @@ impl From<bool> for Truth {
 
 /// A node of a structure, which stands for a class of individuals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Node(pub(super) u8);
+pub struct Class(pub(super) u8);
 
-impl Node {
+impl Class {
     /// How many nodes a structure can have.
     pub const LIMIT: usize = 64;
 
     /// The value of a function where it is undefined. It has no sort, so no quantifier meets it.
-    pub const UNDEFINED: Node = Node(0);
+    pub const UNDEFINED: Class = Class(0);
 
-    /// Its position, below [`Node::LIMIT`].
+    /// Its position, below [`Class::LIMIT`].
     #[inline]
     pub fn index(self) -> usize {
         usize::from(self.0)
     }
 }
 
-impl fmt::Display for Node {
+impl fmt::Display for Class {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "n{}", self.0)
     }
@@ -67,11 +67,11 @@ impl fmt::Display for Node {
 
 /// A set of nodes. Iterating over it goes in the order of their indices.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Nodes(u64);
+pub struct Classes(u64);
 
-impl Nodes {
+impl Classes {
     /// The empty set.
-    pub const NONE: Nodes = Nodes(0);
+    pub const NONE: Classes = Classes(0);
 
     /// Whether it has no member.
     #[inline]
@@ -87,49 +87,49 @@ impl Nodes {
 
     /// Whether `node` is a member.
     #[inline]
-    pub fn contains(self, node: Node) -> bool {
+    pub fn contains(self, node: Class) -> bool {
         self.0 >> node.0 & 1 == 1
     }
 
     /// Whether the two have a member in common.
     #[inline]
-    pub fn meets(self, other: Nodes) -> bool {
+    pub fn meets(self, other: Classes) -> bool {
         self.0 & other.0 != 0
     }
 
     /// Its member, if it has exactly one.
     #[inline]
-    pub fn single(self) -> Option<Node> {
-        self.0.is_power_of_two().then(|| Node(self.0.trailing_zeros() as u8))
+    pub fn single(self) -> Option<Class> {
+        self.0.is_power_of_two().then(|| Class(self.0.trailing_zeros() as u8))
     }
 
     /// The members that pass a test.
-    pub fn filter(self, mut keep: impl FnMut(Node) -> bool) -> Nodes {
+    pub fn filter(self, mut keep: impl FnMut(Class) -> bool) -> Classes {
         self.into_iter().filter(|&node| keep(node)).collect()
     }
 
     /// Itself if the condition holds, and else the empty set.
     #[inline]
-    pub fn when(self, condition: bool) -> Nodes {
-        if condition { self } else { Nodes::NONE }
+    pub fn when(self, condition: bool) -> Classes {
+        if condition { self } else { Classes::NONE }
     }
 }
 
-impl From<Node> for Nodes {
+impl From<Class> for Classes {
     #[inline]
-    fn from(node: Node) -> Nodes {
-        Nodes(1 << node.0)
+    fn from(node: Class) -> Classes {
+        Classes(1 << node.0)
     }
 }
 
-impl FromIterator<Node> for Nodes {
-    fn from_iter<I: IntoIterator<Item = Node>>(nodes: I) -> Nodes {
-        nodes.into_iter().fold(Nodes::NONE, |set, node| set | node)
+impl FromIterator<Class> for Classes {
+    fn from_iter<I: IntoIterator<Item = Class>>(nodes: I) -> Classes {
+        nodes.into_iter().fold(Classes::NONE, |set, node| set | node)
     }
 }
 
-impl IntoIterator for Nodes {
-    type Item = Node;
+impl IntoIterator for Classes {
+    type Item = Class;
     type IntoIter = Members;
 
     #[inline]
@@ -138,16 +138,16 @@ impl IntoIterator for Nodes {
     }
 }
 
-/// The members of [`Nodes`].
+/// The members of [`Classes`].
 #[derive(Clone)]
 pub struct Members(u64);
 
 impl Iterator for Members {
-    type Item = Node;
+    type Item = Class;
 
     #[inline]
-    fn next(&mut self) -> Option<Node> {
-        let lowest = (self.0 != 0).then(|| Node(self.0.trailing_zeros() as u8));
+    fn next(&mut self) -> Option<Class> {
+        let lowest = (self.0 != 0).then(|| Class(self.0.trailing_zeros() as u8));
         self.0 &= self.0.wrapping_sub(1);
         lowest
     }
@@ -155,14 +155,14 @@ impl Iterator for Members {
 
 macro_rules! set_operators {
     ($($trait:ident $method:ident, $assigning:ident $assign:ident: $combine:expr;)*) => {$(
-        impl<T: Into<Nodes>> $trait<T> for Nodes {
-            type Output = Nodes;
-            fn $method(self, other: T) -> Nodes {
-                Nodes($combine(self.0, other.into().0))
+        impl<T: Into<Classes>> $trait<T> for Classes {
+            type Output = Classes;
+            fn $method(self, other: T) -> Classes {
+                Classes($combine(self.0, other.into().0))
             }
         }
 
-        impl<T: Into<Nodes>> $assigning<T> for Nodes {
+        impl<T: Into<Classes>> $assigning<T> for Classes {
             fn $assign(&mut self, other: T) {
                 *self = self.$method(other);
             }
@@ -176,17 +176,17 @@ set_operators! {
     Sub sub, SubAssign sub_assign: |a: u64, b: u64| a & !b;
 }
 
-impl Not for Nodes {
-    type Output = Nodes;
+impl Not for Classes {
+    type Output = Classes;
     #[inline]
-    fn not(self) -> Nodes {
-        Nodes(!self.0)
+    fn not(self) -> Classes {
+        Classes(!self.0)
     }
 }
 
-impl fmt::Debug for Nodes {
+impl fmt::Debug for Classes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_set().entries(self.into_iter().map(Node::index)).finish()
+        f.debug_set().entries(self.into_iter().map(Class::index)).finish()
     }
 }
 
@@ -194,43 +194,43 @@ impl fmt::Debug for Nodes {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Row {
     /// Where it may hold.
-    pub holds: Nodes,
+    pub holds: Classes,
     /// Where it may fail.
-    pub fails: Nodes,
+    pub fails: Classes,
 }
 
 impl Row {
     /// True on `holds`, and false on the rest of `range`.
-    pub fn exactly(holds: impl Into<Nodes>, range: Nodes) -> Row {
+    pub fn exactly(holds: impl Into<Classes>, range: Classes) -> Row {
         let holds = holds.into();
         Row { holds, fails: range - holds }
     }
 
     /// One value on all of `range`.
-    pub fn uniform(truth: Truth, range: Nodes) -> Row {
+    pub fn uniform(truth: Truth, range: Classes) -> Row {
         Row { holds: range.when(truth.allows(true)), fails: range.when(truth.allows(false)) }
     }
 
     /// Its value at a node.
     #[inline]
-    pub fn at(self, node: Node) -> Truth {
+    pub fn at(self, node: Class) -> Truth {
         Truth::new(self.holds.contains(node), self.fails.contains(node))
     }
 
     /// Where it may have this value.
-    pub fn may_be(self, value: bool) -> Nodes {
+    pub fn may_be(self, value: bool) -> Classes {
         if value { self.holds } else { self.fails }
     }
 
     /// Where it is ½.
     #[inline]
-    pub fn unknown(self) -> Nodes {
+    pub fn unknown(self) -> Classes {
         self.holds & self.fails
     }
 
     /// Where it is 1.
     #[inline]
-    pub fn certain(self) -> Nodes {
+    pub fn certain(self) -> Classes {
         self.holds - self.fails
     }
 
@@ -247,16 +247,16 @@ impl Row {
     }
 
     /// Itself, with the values of `other` on `nodes`.
-    pub fn overwritten(self, nodes: Nodes, other: Row) -> Row {
+    pub fn overwritten(self, nodes: Classes, other: Row) -> Row {
         self.map(|set| set - nodes).join(other.map(|set| set & nodes))
     }
 
     /// Itself, known to have `value` on `nodes`.
-    pub fn forced(self, nodes: Nodes, value: bool) -> Row {
+    pub fn forced(self, nodes: Classes, value: bool) -> Row {
         Row { holds: self.holds - nodes.when(!value), fails: self.fails - nodes.when(value) }
     }
 
-    pub(super) fn map(self, change: impl Fn(Nodes) -> Nodes) -> Row {
+    pub(super) fn map(self, change: impl Fn(Classes) -> Classes) -> Row {
         Row { holds: change(self.holds), fails: change(self.fails) }
     }
 }

@@ -2,13 +2,13 @@
 
 use std::ops::Index;
 
-use super::{Formula, Node, Term, Var};
+use super::{Class, Formula, Term, Var};
 
 /// A type of individuals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Sort {
     index: u8,
-    null: Option<Node>,
+    null: Option<Class>,
 }
 
 impl Sort {
@@ -18,7 +18,7 @@ impl Sort {
     }
 
     /// The node of its `null`, which is the same in every structure. A sort of values has none.
-    pub fn null(self) -> Option<Node> {
+    pub fn null(self) -> Option<Class> {
         self.null
     }
 }
@@ -58,7 +58,7 @@ pub enum Meaning {
     /// A core predicate that can be any relation.
     Relation,
     /// A core predicate that holds, whatever its other arguments, of exactly one last argument,
-    /// which may be [`Node::UNDEFINED`].
+    /// which may be [`Class::UNDEFINED`].
     Function,
     /// A formula, whose free variables are the [`Declaration::parameters`].
     Defined(Formula),
@@ -103,7 +103,7 @@ impl Vocabulary {
     /// Adds a sort of references, with a `null`.
     pub fn reference_sort(&mut self, name: &str) -> Sort {
         let nulls = self.sorts().filter_map(Sort::null).count();
-        self.add_sort(name, Some(Node(nulls as u8 + 1)))
+        self.add_sort(name, Some(Class(nulls as u8 + 1)))
     }
 
     /// Adds a sort of values, such as the integers.
@@ -111,7 +111,7 @@ impl Vocabulary {
         self.add_sort(name, None)
     }
 
-    fn add_sort(&mut self, name: &str, null: Option<Node>) -> Sort {
+    fn add_sort(&mut self, name: &str, null: Option<Class>) -> Sort {
         assert!(self.sorts.len() < Self::MAX_SORTS, "too many sorts");
         let sort = Sort { index: self.sorts.len() as u8, null };
         self.sorts.push((sort, name.to_owned()));

@@ -6,14 +6,26 @@ use rustc_hash::FxHashMap;
 
 use super::indices::{IndexGroups, MOST_GROUPS};
 use super::{
-    Atom, Core, Count, Cut, Layout, Measure, Model, Place, Quantity, Storage, Universe, Usage,
-    enabling,
+    Atom, Core, Count, Layout, Measure, Model, Place, Quantity, Storage, Universe, Usage, enabling,
 };
 use crate::lang::{Condition, Expr, Program, Role, Type, VarId};
 use crate::shape::logic::{Logic, Meaning, Predicate, Sort, Vocabulary};
 
 /// Each type takes a node of every structure, so a program with more is not analysed.
 const MOST_TYPES: usize = 24;
+
+/// What a [`Builder`] declares itself, in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    /// The sorts, and the core predicates of variables and maps.
+    Variables,
+    /// The call sites.
+    Sites,
+    /// The program's own predicates and cardinality functions.
+    Hints,
+    /// The last core predicates: those that say whether a result is defined.
+    Definedness,
+}
 
 pub(crate) struct Builder<'p> {
     pub program: &'p Program,
@@ -29,12 +41,11 @@ pub(crate) struct Builder<'p> {
 }
 
 impl Model {
-    /// The model of a program, unless it has too many types. The sides add to it before and
-    /// after the hints.
+    /// The model of a program, unless it has too many types. The sides `declare` after each stage.
     pub fn new(
         program: Rc<Program>,
         tracks_integers: bool,
-        [instrument, elaborate]: [fn(&mut Builder<'_>); 2],
+        declare: fn(&mut Builder<'_>, Stage),
     ) -> Option<Model> {
         if program.types().len() > MOST_TYPES {
             return None;
@@ -54,15 +65,13 @@ impl Model {
             builder.quantity(name, measure);
         }
         builder.declare_variables();
-        if tracks_integers {
-            builder.declare_overlaps();
-        }
+        declare(&mut builder, Stage::Variables);
         builder.declare_sites();
-        instrument(&mut builder);
+        declare(&mut builder, Stage::Sites);
         builder.declare_hints();
-        elaborate(&mut builder);
+        declare(&mut builder, Stage::Hints);
         builder.pass_definedness();
-        builder.declare_twins();
+        declare(&mut builder, Stage::Definedness);
         builder.declare_stack();
         let Builder { vocabulary, mut layout, .. } = builder;
         layout.abstraction.sort_unstable();
@@ -125,7 +134,7 @@ impl Builder<'_> {
     }
 
     /// How many sorts are left once the types, the groups of arrays, terms and frames have theirs.
-    pub(super) fn spare_sorts(&self) -> usize {
+    pub fn spare_sorts(&self) -> usize {
         Vocabulary::MAX_SORTS - self.program.types().len() - MOST_GROUPS - 2
     }
 
@@ -142,7 +151,7 @@ impl Builder<'_> {
     }
 
     /// Declares a core predicate. Unary ones are abstraction predicates.
-    pub(super) fn core(&mut self, name: &str, sorts: &[Sort], core: Core) -> Predicate {
+    pub fn core(&mut self, name: &str, sorts: &[Sort], core: Core) -> Predicate {
         let meaning =
             if matches!(core, Core::Value(_)) { Meaning::Function } else { Meaning::Relation };
         let predicate = self.vocabulary.declare(name, sorts, meaning);
@@ -167,7 +176,7 @@ impl Builder<'_> {
     }
 
     /// Tracks where a storage of integers or terms is defined.
-    pub(super) fn defined(&mut self, storage: Storage, name: &str) -> Option<Predicate> {
+    pub fn defined(&mut self, storage: Storage, name: &str) -> Option<Predicate> {
         let place = self.layout.places.get(&storage).filter(|place| place.value.is_none())?.clone();
         let declare =
             || self.core(&format!("defined({name})"), &place.keys, Core::Defined(storage));
@@ -198,7 +207,7 @@ impl Builder<'_> {
     }
 
     /// The position among the atoms of `sum ≤ bound`, or of `sum = bound`.
-    pub(super) fn atom(
+    pub fn atom(
         &mut self,
         name: &str,
         sorts: &[Sort],
@@ -224,26 +233,5 @@ impl Builder<'_> {
         let predicate = self.vocabulary.declare(name, sorts, Meaning::Foreign);
         self.layout.atoms.push(Atom { predicate, terms, bound, is_equation, guards });
         self.layout.atoms.len() - 1
-    }
-
-    /// Divides the integers of a sort into those up to `variable + offset` and those above.
-    pub fn cut(&mut self, sort: Sort, variable: Option<VarId>, offset: i64) {
-        let mut terms = vec![(1, Quantity::VALUE, Some(0))];
-        let line = match variable {
-            None => offset.to_string(),
-            Some(variable) => {
-                let Some(quantity) = self.layout.place(variable).and_then(|p| p.quantity) else {
-                    return;
-                };
-                terms.push((-1, quantity, None));
-                let name = &self.program[variable].name;
-                if offset == 0 { name.clone() } else { format!("{name}{offset:+}") }
-            }
-        };
-        let atom = self.atom(&format!("≤{line}"), &[sort], terms, (offset, false));
-        if self.layout.cuts.iter().all(|cut| cut.atom != atom) {
-            self.layout.cuts.push(Cut { sort, atom });
-            self.layout.abstraction.push(self.layout.atoms[atom].predicate);
-        }
     }
 }

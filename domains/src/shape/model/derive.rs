@@ -9,7 +9,7 @@ use crate::shape::logic::{Formula, Meaning, Predicate, Sort, Var};
 const MOST_PREDICATES: usize = 500;
 
 impl Builder<'_> {
-    pub(super) fn define(&mut self, name: &str, sorts: &[Sort], formula: Formula) -> Predicate {
+    pub fn define(&mut self, name: &str, sorts: &[Sort], formula: Formula) -> Predicate {
         self.vocabulary.declare(name, sorts, Meaning::Defined(formula))
     }
 
@@ -55,14 +55,14 @@ impl Builder<'_> {
             }
             // A field that only borrows its objects says nothing of their fate.
             let owns = self.usage.is_deleted_through(forth_id, &|by| program[by].owner.is_some());
-            let is_rival = |&(other, _): &(VarId, _)| {
+            let is_owner = |&(other, _): &(VarId, _)| {
                 other != forth_id
                     && program[other].ty == program[forth_id].ty
                     && self.usage.is_deleted_through(other, &|_| true)
             };
             if self.has_room()
                 && !links_own_type(forth_id)
-                && (owns || !fields.iter().any(is_rival))
+                && (owns || !fields.iter().any(is_owner))
             {
                 self.derive_ownership(forth, owns);
                 for &(_, paths) in closures.iter().filter(|(ty, ..)| *ty == program[forth_id].ty) {
@@ -153,7 +153,7 @@ impl Builder<'_> {
                 .map(move |other| Formula::and([one, other].map(|f| f.of([parent, child]))))
         });
         let twice = Formula::exists(child, Formula::and([Formula::or(twice), !is_null]));
-        self.define(&format!("twins({name})"), &[sort], twice);
+        self.define(&format!("both({name})"), &[sort], twice);
         let paths = self.derive_list(step);
         let shared = self.derive_sharing(step);
         // A path enters an unshared node through its only parent.

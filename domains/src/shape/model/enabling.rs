@@ -1,4 +1,4 @@
-//! Where it pays to keep the case that a variable is `null` apart (§2.6.3).
+//! Where it pays to keep the case that a variable is `null` apart (McCloskey, §2.6.3).
 //!
 //! A variable always names its node. But only at the loops that test it does its being `null` make a
 //! disjunct of its own. Elsewhere its node may be empty, so independent lists do not multiply.

@@ -1,17 +1,15 @@
-//! Translates a program's hints to predicates (§4.1.1).
+//! Translates a program's hints to predicates (McCloskey, §4.1.1).
 //!
 //! A hint that cannot be expressed is left out, with those that use it. That costs only precision.
 
-use super::{Builder, Line, Quantity, Storage, line};
-use crate::lang::hints::{self, Binder, Definition, Directive, Quantifier};
-use crate::lang::{Action, Arithmetic, CardinalityId, Expr, PredicateId, Relation, Type};
-use crate::shape::logic::{Formula, Meaning, Predicate, Sort, Term, Var};
+use super::indices::small;
+use super::{Builder, Quantity, dividing_lines};
+use crate::lang::hints::{self, Binder, Definition, Quantifier};
+use crate::lang::{Arithmetic, CardinalityId, PredicateId, Relation, Type};
+use crate::shape::logic::{Formula, Meaning, Predicate, Term, Var};
 
 /// Sharpening takes time quadratic in a formula's size, so larger ones are left out.
 const MOST_SUBFORMULAS: usize = 120;
-
-/// Bounds beyond this could overflow the integer side.
-const LARGEST_CONSTANT: i64 = 1 << 48;
 
 /// A weighted sum of quantities, each on a variable or on none, and a constant.
 #[derive(Default)]
@@ -21,11 +19,10 @@ impl Builder<'_> {
     pub(super) fn declare_hints(&mut self) {
         let program = self.program;
         for (id, predicate) in program.predicates() {
-            if let Some(lines) = dividing_lines(&predicate.definition) {
-                if predicate.abstraction {
-                    self.partition(&lines);
-                }
-            } else if let Some(declared) = self.hinted(id) {
+            // The integer side makes dividing lines of the others.
+            if dividing_lines(&predicate.definition).is_none()
+                && let Some(declared) = self.hinted(id)
+            {
                 let is_abstraction = predicate.abstraction && declared.arity() == 1;
                 self.layout.abstraction.extend(is_abstraction.then_some(declared));
             }
@@ -33,41 +30,6 @@ impl Builder<'_> {
         for (id, _) in program.cardinalities() {
             self.cardinality(id);
         }
-        for (id, partitioning) in program.partitionings() {
-            let parts = partitioning.predicates.iter();
-            let lines = parts.filter_map(|&part| dividing_lines(&program[part].definition));
-            let sorts = self.partition(&lines.flatten().collect::<Vec<_>>());
-            self.layout.partitioned.insert(id, sorts);
-        }
-        // Nothing checks where a hint splits, so the domain has to know if that is defined.
-        for edge in self.usage.edges.iter().filter(|_| self.tracks_integers).collect::<Vec<_>>() {
-            if let Action::Hint(Directive::Split(_, at)) = &edge.action
-                && let Some((Some(variable), _)) = line(at)
-            {
-                self.defined(Storage::Variable(variable), &program[variable].name);
-            }
-        }
-    }
-
-    /// Divides the keys of the arrays that a line's variable indexes, or else those of all arrays.
-    fn partition(&mut self, lines: &[Line]) -> Vec<Sort> {
-        let is_line = |key: &Expr| {
-            lines.iter().any(|(line, _)| line.map(Expr::Variable).as_ref() == Some(key))
-        };
-        let mut keys = self.usage.keys();
-        if keys.iter().any(|(_, _, key)| is_line(key)) {
-            keys.retain(|(_, _, key)| is_line(key));
-        }
-        let layout = &self.layout;
-        let sorts = keys.iter().filter_map(|&(map, at, key)| {
-            Some(layout.partitioning(layout.place(map)?.keys[at], key))
-        });
-        let sorts: std::collections::BTreeSet<_> =
-            sorts.filter(|&sort| self.tracks_integers && layout.is_index(sort)).collect();
-        for &sort in &sorts {
-            lines.iter().for_each(|&(variable, offset)| self.cut(sort, variable, offset));
-        }
-        sorts.into_iter().collect()
     }
 
     fn hinted(&mut self, id: PredicateId) -> Option<Predicate> {
@@ -98,53 +60,6 @@ impl Builder<'_> {
         let predicate = translation.predicate(&parameters, body)?;
         Some(self.count(&hint.name, predicate, None))
     }
-}
-
-/// For a predicate of one integer that only compares it with `variable + constant`, those bounds.
-fn dividing_lines(definition: &Definition) -> Option<Vec<Line>> {
-    fn line(term: &hints::Term) -> Option<Line> {
-        match term {
-            hints::Term::Constant(value) => Some((None, small(value)?)),
-            hints::Term::Variable(variable) => Some((Some(*variable), 0)),
-            hints::Term::Arithmetic(operation, both) => {
-                match (operation, line(&both[0])?, line(&both[1])?) {
-                    (Arithmetic::Add, (v, a), (None, b)) | (Arithmetic::Add, (None, a), (v, b)) => {
-                        Some((v, a + b))
-                    }
-                    (Arithmetic::Subtract, (v, a), (None, b)) => Some((v, a - b)),
-                    _ => None,
-                }
-            }
-            _ => None,
-        }
-    }
-    let own = hints::Term::Bound(Binder(0));
-    let mut lines =
-        matches!(definition.binders[..], [(_, Type::Int)] if definition.arity == 1).then(Vec::new);
-    definition.formula.walk(&mut |formula| {
-        let (relation, other) = match formula {
-            hints::Formula::And(_) | hints::Formula::Or(_) | hints::Formula::Not(_) => return,
-            hints::Formula::Compare(left, relation, right) if *left == own => (*relation, right),
-            hints::Formula::Compare(left, relation, right) if *right == own => {
-                (relation.mirrored(), left)
-            }
-            _ => return lines = None,
-        };
-        let shifts: &[i64] = match relation {
-            Relation::Lt | Relation::Ge => &[-1],
-            Relation::Le | Relation::Gt => &[0],
-            Relation::Eq | Relation::Ne => &[-1, 0],
-        };
-        lines = lines.take().zip(line(other)).map(|(mut lines, (variable, offset))| {
-            lines.extend(shifts.iter().map(|shift| (variable, offset + shift)));
-            lines
-        });
-    });
-    lines
-}
-
-fn small(value: &crate::lang::Int) -> Option<i64> {
-    i64::try_from(value).ok().filter(|value| value.unsigned_abs() < LARGEST_CONSTANT as u64)
 }
 
 struct Translation<'a, 'p> {

@@ -7,11 +7,14 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::Usage;
-use crate::lang::hints::Term;
-use crate::lang::{Action, Arithmetic, Expr, Program, Type, VarId};
+use crate::lang::hints::{self, Binder, Definition, Term};
+use crate::lang::{Action, Arithmetic, Expr, Program, Relation, Type, VarId};
 
 /// Each sort costs nodes, so further groups share the last one.
 pub(super) const MOST_GROUPS: usize = 4;
+
+/// Bounds beyond this could overflow the integer side.
+const LARGEST_CONSTANT: i64 = 1 << 48;
 
 /// Numbers the groups of the `int` keys of maps.
 pub(super) struct IndexGroups {
@@ -36,6 +39,53 @@ pub(crate) fn line(expr: &Expr) -> Option<Line> {
         },
         _ => None,
     }
+}
+
+/// For a predicate of one integer that only compares it with `variable + constant`, those bounds.
+pub(crate) fn dividing_lines(definition: &Definition) -> Option<Vec<Line>> {
+    fn line(term: &Term) -> Option<Line> {
+        match term {
+            Term::Constant(value) => Some((None, small(value)?)),
+            Term::Variable(variable) => Some((Some(*variable), 0)),
+            Term::Arithmetic(operation, both) => {
+                match (operation, line(&both[0])?, line(&both[1])?) {
+                    (Arithmetic::Add, (v, a), (None, b)) | (Arithmetic::Add, (None, a), (v, b)) => {
+                        Some((v, a + b))
+                    }
+                    (Arithmetic::Subtract, (v, a), (None, b)) => Some((v, a - b)),
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
+    }
+    let own = Term::Bound(Binder(0));
+    let mut lines =
+        matches!(definition.binders[..], [(_, Type::Int)] if definition.arity == 1).then(Vec::new);
+    definition.formula.walk(&mut |formula| {
+        let (relation, other) = match formula {
+            hints::Formula::And(_) | hints::Formula::Or(_) | hints::Formula::Not(_) => return,
+            hints::Formula::Compare(left, relation, right) if *left == own => (*relation, right),
+            hints::Formula::Compare(left, relation, right) if *right == own => {
+                (relation.mirrored(), left)
+            }
+            _ => return lines = None,
+        };
+        let shifts: &[i64] = match relation {
+            Relation::Lt | Relation::Ge => &[-1],
+            Relation::Le | Relation::Gt => &[0],
+            Relation::Eq | Relation::Ne => &[-1, 0],
+        };
+        lines = lines.take().zip(line(other)).map(|(mut lines, (variable, offset))| {
+            lines.extend(shifts.iter().map(|shift| (variable, offset + shift)));
+            lines
+        });
+    });
+    lines
+}
+
+pub(super) fn small(value: &crate::lang::Int) -> Option<i64> {
+    i64::try_from(value).ok().filter(|value| value.unsigned_abs() < LARGEST_CONSTANT as u64)
 }
 
 impl Usage<'_> {

@@ -14,18 +14,18 @@ mod numbers;
 mod overlaps;
 mod usage;
 
-pub(crate) use builder::Builder;
+pub(crate) use builder::{Builder, Stage};
 pub(crate) use calls::{Site, Stack};
-pub(crate) use indices::{Line, line};
+pub(crate) use indices::{Line, dividing_lines, line};
 pub(crate) use numbers::{Atom, Bound, Count, Cut, Dimension, Measure, Number, Quantity};
 pub(crate) use overlaps::Overlap;
-pub(crate) use usage::Usage;
+pub(crate) use usage::{Usage, defined_at};
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::logic::{Logic, Nodes, Predicate, Sort, Structure, Vocabulary};
+use super::logic::{Classes, Logic, Predicate, Sort, Structure, Vocabulary};
 use crate::lang::{
     Action, Call, EdgeId, NodeId, PartitioningId, PredicateId, Program, Type, TypeId, VarId,
 };
@@ -187,9 +187,9 @@ impl Layout {
     }
 
     /// The nodes of live objects and of frames.
-    pub fn live_nodes(&self, heap: &Structure) -> Nodes {
+    pub fn live_nodes(&self, heap: &Structure) -> Classes {
         let predicates = self.universes.iter().filter_map(|(_, live)| *live);
-        predicates.fold(Nodes::NONE, |all, live| all | heap.row(live, &[]).holds)
+        predicates.fold(Classes::NONE, |all, live| all | heap.row(live, &[]).holds)
     }
 
     /// Whether a local keeps the value that it had on entry, even after its last use.

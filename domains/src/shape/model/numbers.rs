@@ -2,7 +2,7 @@
 
 use super::Storage;
 use crate::lang::{Arithmetic, Int};
-use crate::shape::logic::{Node, Predicate, Sort};
+use crate::shape::logic::{Class, Predicate, Sort};
 
 /// An integer, or one for each individual of a sort.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -16,12 +16,12 @@ impl Quantity {
     /// The integers of a class themselves.
     pub const VALUE: Quantity = Quantity(2);
 
-    pub const fn at(self, class: Node) -> Dimension {
+    pub const fn at(self, class: Class) -> Dimension {
         Dimension { quantity: self, class }
     }
 
     pub const fn scalar(self) -> Dimension {
-        self.at(Node::UNDEFINED)
+        self.at(Class::UNDEFINED)
     }
 }
 
@@ -38,12 +38,12 @@ pub(crate) enum Measure {
     Passed,
 }
 
-/// A quantity on a class (§4.2.2). A bound on it holds for every member of the class.
+/// A quantity on a class (McCloskey, §4.2.2). A bound on it holds for every member of the class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Dimension {
     pub quantity: Quantity,
-    /// [`Node::UNDEFINED`] for a quantity without a key.
-    pub class: Node,
+    /// [`Class::UNDEFINED`] for a quantity without a key.
+    pub class: Class,
 }
 
 /// `left - right ≤ most`, for every choice of members of their classes.
@@ -54,7 +54,7 @@ pub(crate) struct Bound {
     pub most: i64,
 }
 
-/// An integer expression whose keys have been translated to classes of one member (§3.3).
+/// An integer expression whose keys have been translated to classes of one member (McCloskey, §3.3).
 #[derive(Clone, Debug)]
 pub(crate) enum Number {
     Constant(Int),
@@ -63,7 +63,7 @@ pub(crate) enum Number {
     Unknown,
 }
 
-/// An integer predicate (§4.2.3): its guards hold, and a weighted sum is at most, or just, `bound`.
+/// An integer predicate (McCloskey, §4.2.3): its guards hold, and a weighted sum is at most, or just, `bound`.
 ///
 /// A quantity or guard with a key names the position of the argument that it is applied to.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -76,7 +76,7 @@ pub(crate) struct Atom {
     pub guards: Vec<(Predicate, Option<usize>)>,
 }
 
-/// A cardinality function (§4.2.5), defined on live objects or without a key.
+/// A cardinality function (McCloskey, §4.2.5), defined on live objects or without a key.
 #[derive(Clone, Debug)]
 pub(crate) struct Count {
     pub quantity: Quantity,

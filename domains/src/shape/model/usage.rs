@@ -114,7 +114,7 @@ impl<'p> Usage<'p> {
     /// Whether one loop or procedure goes on from one variable by either field, as down a tree.
     pub fn are_alternatives(&self, one: VarId, other: VarId) -> bool {
         self.loads(one).any(|(flow, key)| {
-            self.loads(other).any(|(twin, twin_key)| twin.region == flow.region && twin_key == key)
+            self.loads(other).any(|(second, same)| second.region == flow.region && same == key)
         })
     }
 }

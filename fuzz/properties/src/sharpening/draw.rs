@@ -2,7 +2,7 @@
 
 use arbitrary::{Result, Unstructured};
 use domains::shape::logic::{
-    Formula, Meaning, Node, Predicate, Row, Sort, Structure, Term, Var, Vocabulary,
+    Class, Formula, Meaning, Predicate, Row, Sort, Structure, Term, Var, Vocabulary,
 };
 
 use super::world::{World, tuples};
@@ -136,8 +136,8 @@ impl Drawing<'_, '_> {
 
 pub(super) fn node(
     input: &mut Unstructured<'_>,
-    among: impl IntoIterator<Item = Node>,
-) -> Result<Node> {
+    among: impl IntoIterator<Item = Class>,
+) -> Result<Class> {
     input.choose(&among.into_iter().collect::<Vec<_>>()).copied()
 }
 

@@ -12,7 +12,7 @@ mod world;
 
 use arbitrary::{Result, Unstructured};
 use domains::shape::logic::{
-    Direction, Formula, Logic, Meaning, Names, Node, NodeMap, Nodes, Predicate, Query, Row,
+    Class, ClassMap, Classes, Direction, Formula, Logic, Meaning, Names, Predicate, Query, Row,
     Structure, Transition, Truth, Var, View, Vocabulary, naive,
 };
 
@@ -50,7 +50,7 @@ struct Case {
     logic: Logic,
     constraints: Vec<Formula>,
     world: World,
-    map: NodeMap,
+    map: ClassMap,
     structure: Structure,
 }
 
@@ -84,7 +84,7 @@ impl Case {
         self.logic.vocabulary()
     }
 
-    fn require(&self, after: &str, world: &World, map: &NodeMap, structure: &Structure) {
+    fn require(&self, after: &str, world: &World, map: &ClassMap, structure: &Structure) {
         if let Err(reason) = world.embed(self.vocabulary(), map, structure) {
             panic!("after {after}, {reason}\n{}", self.describe(structure));
         }
@@ -138,7 +138,7 @@ impl Case {
     fn sharpen(
         &self,
         what: &str,
-        map: &NodeMap,
+        map: &ClassMap,
         structure: &Structure,
         since: Option<&Structure>,
     ) -> Structure {
@@ -169,7 +169,7 @@ impl Case {
     }
 
     /// Some individuals for all arguments of a predicate but the last, and their nodes.
-    fn choose_keys(&self, input: &mut Unstructured<'_>, of: Predicate) -> Result<[Vec<Node>; 2]> {
+    fn choose_keys(&self, input: &mut Unstructured<'_>, of: Predicate) -> Result<[Vec<Class>; 2]> {
         let all: Vec<_> = self.world.0.keys(&self.vocabulary()[of].sorts).collect();
         let keys = input.choose(&all)?.to_vec();
         let images = keys.iter().map(|&key| self.map.get(key)).collect();
@@ -231,7 +231,7 @@ impl Case {
 
         let mut has_followed = false;
         for (predicate, declaration) in self.vocabulary().predicates() {
-            let changes = |tuple: &Vec<Node>| {
+            let changes = |tuple: &Vec<Class>| {
                 world.holds(predicate, tuple) != self.world.holds(predicate, tuple)
             };
             has_followed |= !is_core(&declaration.meaning)
@@ -261,14 +261,14 @@ impl Case {
         let [keys, images] = self.choose_keys(input, core)?;
         let range = world.0.range(self.vocabulary(), core);
         let (last, summaries) = (draw::node(input, range)?, transition.before().summaries());
-        let image = Nodes::from(self.map.get(last));
+        let image = Classes::from(self.map.get(last));
         let mut is_strong = images.iter().all(|&key| !summaries.contains(key));
         let row = if self.vocabulary()[core].meaning == Meaning::Function {
             world.0.set_row(core, &keys, Row::exactly(last, range));
             let others = transition.before().range(self.vocabulary(), core) - (image - summaries);
             Row { holds: image, fails: others }
         } else {
-            let value = Row::uniform(input.arbitrary::<bool>()?.into(), !Nodes::NONE);
+            let value = Row::uniform(input.arbitrary::<bool>()?.into(), !Classes::NONE);
             world.0.set_row(core, &keys, world.0.row(core, &keys).overwritten(last.into(), value));
             is_strong &= !summaries.meets(image);
             Row::default().overwritten(image, value)
@@ -313,7 +313,7 @@ impl Case {
     ) {
         let query = Query::new(formula, parameters);
         let sorts: Vec<_> = parameters.iter().map(|parameter| parameter.sort).collect();
-        let among = sorts.last().map_or(Node::UNDEFINED.into(), |&sort| on.members(sort));
+        let among = sorts.last().map_or(Class::UNDEFINED.into(), |&sort| on.members(sort));
         for keys in on.keys(&sorts) {
             let expected = among.filter(|last| {
                 let nodes = keys.iter().copied().chain([last]);

@@ -35,7 +35,7 @@ struct Textbook {
 
 #[derive(Clone, Default)]
 struct Bindings {
-    nodes: Vec<(Var, Node)>,
+    nodes: Vec<(Var, Class)>,
     existential: Vec<Var>,
 }
 

@@ -1,7 +1,7 @@
 //! Concrete structures, with a two-valued semantics that shares no code with the engine's.
 
 use domains::shape::logic::{
-    Formula, Meaning, Node, NodeMap, Nodes, Predicate, Structure, Term, Truth, Var, Vocabulary,
+    Class, ClassMap, Classes, Formula, Meaning, Predicate, Structure, Term, Truth, Var, Vocabulary,
 };
 
 /// Every tuple of arguments of a predicate.
@@ -9,7 +9,7 @@ pub(super) fn tuples(
     vocabulary: &Vocabulary,
     structure: &Structure,
     predicate: Predicate,
-) -> Vec<Vec<Node>> {
+) -> Vec<Vec<Class>> {
     if predicate.arity() == 0 {
         return vec![Vec::new()];
     }
@@ -23,11 +23,11 @@ pub(super) fn tuples(
 pub(super) struct World(pub Structure);
 
 impl World {
-    pub fn holds(&self, predicate: Predicate, arguments: &[Node]) -> bool {
+    pub fn holds(&self, predicate: Predicate, arguments: &[Class]) -> bool {
         self.0.get(predicate, arguments) == Truth::True
     }
 
-    pub fn satisfies(&self, formula: &Formula, bound: &[(Var, Node)]) -> bool {
+    pub fn satisfies(&self, formula: &Formula, bound: &[(Var, Class)]) -> bool {
         let node = |term: &Term| match *term {
             Term::Fixed(node) => node,
             Term::Var(variable) => {
@@ -51,7 +51,7 @@ impl World {
             Formula::Forall(variable, body) => range(variable).all(|it| with(variable, it, body)),
             Formula::Read(variable, function, keys, body) => {
                 let value = self.value(*function, &keys.iter().map(node).collect::<Vec<_>>());
-                value != Node::UNDEFINED && with(variable, value, body)
+                value != Class::UNDEFINED && with(variable, value, body)
             }
             Formula::Future(_) | Formula::Changes(..) | Formula::Apart(..) => {
                 unreachable!("only the engine writes these")
@@ -59,7 +59,7 @@ impl World {
         }
     }
 
-    pub fn value(&self, function: Predicate, keys: &[Node]) -> Node {
+    pub fn value(&self, function: Predicate, keys: &[Class]) -> Class {
         self.0.row(function, keys).holds.single().expect("a function has one value")
     }
 
@@ -82,11 +82,11 @@ impl World {
         }
     }
 
-    fn reachable(&self, step: Predicate, leading: &[Node], start: Node) -> Nodes {
-        let (mut reached, mut pending) = (Nodes::from(start), vec![start]);
+    fn reachable(&self, step: Predicate, leading: &[Class], start: Class) -> Classes {
+        let (mut reached, mut pending) = (Classes::from(start), vec![start]);
         while let Some(from) = pending.pop() {
             let next = self.0.row(step, &[leading, &[from]].concat()).holds;
-            let new = next - reached - Node::UNDEFINED;
+            let new = next - reached - Class::UNDEFINED;
             reached |= new;
             pending.extend(new);
         }
@@ -97,7 +97,7 @@ impl World {
     pub fn embed(
         &self,
         vocabulary: &Vocabulary,
-        map: &NodeMap,
+        map: &ClassMap,
         target: &Structure,
     ) -> Result<(), String> {
         for sort in vocabulary.sorts() {
@@ -117,7 +117,7 @@ impl World {
         }
         for (predicate, declaration) in vocabulary.predicates() {
             for tuple in tuples(vocabulary, &self.0, predicate) {
-                let image: Vec<Node> =
+                let image: Vec<Class> =
                     tuple.iter().map(|&individual| map.get(individual)).collect();
                 let (value, truth) = (self.holds(predicate, &tuple), target.get(predicate, &image));
                 if !truth.allows(value) {

@@ -1,15 +1,17 @@
-//! Infers partitionings from how a program indexes its arrays, and lengths from its counters.
+//! The lines that divide the integers into classes (McCloskey, §4.2.4): those that hints ask for, and
+//! those inferred from how a program indexes its arrays.
 
 use std::collections::BTreeSet;
 
-use crate::lang::{Action, Arithmetic, Expr, Relation};
+use crate::lang::hints::Directive;
+use crate::lang::{Action, Arithmetic, Expr, Relation, VarId};
 use crate::shape::logic::Sort;
-use crate::shape::model::{Builder, Line, line};
+use crate::shape::model::{Builder, Cut, Line, Quantity, Storage, dividing_lines, line};
 
 /// Each line can double the classes, so a sort gets no more from one procedure's variables.
 const MOST_LINES: usize = 8;
 
-pub(super) fn derive(builder: &mut Builder<'_>) {
+pub(super) fn infer(builder: &mut Builder<'_>) {
     for sort in builder.vocabulary.sorts().collect::<Vec<_>>() {
         if builder.layout.is_index(sort) {
             let mut owners = Vec::new();
@@ -20,16 +22,6 @@ pub(super) fn derive(builder: &mut Builder<'_>) {
                     builder.cut(sort, variable, offset);
                 }
             }
-        }
-    }
-    if has_counter(builder) {
-        for (variable, reach) in builder.reaches.clone() {
-            let name = format!("count({})", builder.vocabulary[reach].name);
-            builder.count(&name, reach, builder.layout.function(variable));
-            // It stays put while a list is taken apart and put together again.
-            let sort = builder.vocabulary[reach].sorts[0];
-            let name = format!("count({})", builder.vocabulary.sort_name(sort));
-            builder.count(&name, builder.layout.live(sort).expect("a reference sort"), None);
         }
     }
 }
@@ -102,11 +94,68 @@ fn lines(builder: &Builder<'_>, sort: Sort) -> Vec<Line> {
     [(None, -1)].into_iter().chain(around).chain(limits).filter(|&line| seen.insert(line)).collect()
 }
 
-/// Whether some integer that is no index goes up or down by one, as a count of objects would.
-fn has_counter(builder: &Builder<'_>) -> bool {
-    let keys = builder.usage.keys();
-    builder.usage.flows.iter().any(|flow| {
-        let is_index = keys.iter().any(|(.., key)| **key == Expr::Variable(flow.target));
-        matches!(line(&flow.value), Some((Some(_), 1 | -1))) && !is_index
-    })
+impl Builder<'_> {
+    pub(super) fn declare_hinted_lines(&mut self) {
+        let program = self.program;
+        for (_, predicate) in program.predicates().filter(|(_, it)| it.abstraction) {
+            if let Some(lines) = dividing_lines(&predicate.definition) {
+                self.partition(&lines);
+            }
+        }
+        for (id, partitioning) in program.partitionings() {
+            let parts = partitioning.predicates.iter();
+            let lines = parts.filter_map(|&part| dividing_lines(&program[part].definition));
+            let sorts = self.partition(&lines.flatten().collect::<Vec<_>>());
+            self.layout.partitioned.insert(id, sorts);
+        }
+        // Nothing checks where a hint splits, so the domain has to know if that is defined.
+        for edge in &self.usage.edges {
+            if let Action::Hint(Directive::Split(_, at)) = &edge.action
+                && let Some((Some(variable), _)) = line(at)
+            {
+                self.defined(Storage::Variable(variable), &program[variable].name);
+            }
+        }
+    }
+
+    /// Divides the keys of the arrays that a line's variable indexes, or else those of all arrays.
+    fn partition(&mut self, lines: &[Line]) -> Vec<Sort> {
+        let is_line = |key: &Expr| {
+            lines.iter().any(|(line, _)| line.map(Expr::Variable).as_ref() == Some(key))
+        };
+        let mut keys = self.usage.keys();
+        if keys.iter().any(|(_, _, key)| is_line(key)) {
+            keys.retain(|(_, _, key)| is_line(key));
+        }
+        let layout = &self.layout;
+        let sorts = keys.iter().filter_map(|&(map, at, key)| {
+            Some(layout.partitioning(layout.place(map)?.keys[at], key))
+        });
+        let sorts: BTreeSet<_> = sorts.filter(|&sort| layout.is_index(sort)).collect();
+        for &sort in &sorts {
+            lines.iter().for_each(|&(variable, offset)| self.cut(sort, variable, offset));
+        }
+        sorts.into_iter().collect()
+    }
+
+    /// Divides the integers of a sort into those up to `variable + offset` and those above.
+    fn cut(&mut self, sort: Sort, variable: Option<VarId>, offset: i64) {
+        let mut terms = vec![(1, Quantity::VALUE, Some(0))];
+        let line = match variable {
+            None => offset.to_string(),
+            Some(variable) => {
+                let Some(quantity) = self.layout.place(variable).and_then(|p| p.quantity) else {
+                    return;
+                };
+                terms.push((-1, quantity, None));
+                let name = &self.program[variable].name;
+                if offset == 0 { name.clone() } else { format!("{name}{offset:+}") }
+            }
+        };
+        let atom = self.atom(&format!("≤{line}"), &[sort], terms, (offset, false));
+        if self.layout.cuts.iter().all(|cut| cut.atom != atom) {
+            self.layout.cuts.push(Cut { sort, atom });
+            self.layout.abstraction.push(self.layout.atoms[atom].predicate);
+        }
+    }
 }

@@ -1,12 +1,14 @@
 //! Cases that remember what was computed from them.
 //!
 //! A solver evaluates a statement again whenever any disjunct before it changes. The others are the
-//! same objects as before, and answer from memory.
+//! same objects as before, and answer from memory: if a loop head goes from `A` to `A ∨ B`, the body
+//! is worked out for `B` alone. A case never changes and a [`Step`] names all else that its result
+//! depends on, so a remembered answer is the one that would be computed.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::logic::{Names, Nodes};
+use super::logic::{Classes, Names};
 use super::model::Model;
 use super::naming::Naming;
 use super::{Case, Halt, Side};
@@ -26,18 +28,18 @@ pub(super) enum Step {
     Blur(u64),
 }
 
-pub(super) type Shared<S> = Rc<Known<S>>;
+pub(super) type Shared<S> = Rc<Memoised<S>>;
 
 /// `None` stands for the case itself, which it cannot own.
 type Successors<S> = Result<Vec<Option<Shared<S>>>, Halt>;
 
-pub(super) struct Known<S> {
+pub(super) struct Memoised<S> {
     pub case: Case<S>,
     successors: RefCell<Vec<(Step, Successors<S>)>>,
     names: RefCell<Option<(u64, Rc<Names>)>>,
 }
 
-impl<S> Drop for Known<S> {
+impl<S> Drop for Memoised<S> {
     /// The chain of successors is as long as the program.
     fn drop(&mut self) {
         let successors = self.successors.take();
@@ -47,9 +49,9 @@ impl<S> Drop for Known<S> {
     }
 }
 
-impl<S: Side> Known<S> {
+impl<S: Side> Memoised<S> {
     pub fn new(case: Case<S>) -> Shared<S> {
-        Rc::new(Known { case, successors: RefCell::default(), names: RefCell::default() })
+        Rc::new(Memoised { case, successors: RefCell::default(), names: RefCell::default() })
     }
 
     /// The cases that `take` makes of this one. It is called once for each `step`.
@@ -67,7 +69,7 @@ impl<S: Side> Known<S> {
         {
             return owned(known);
         }
-        let share = |case: Case<S>| (case != self.case).then(|| Known::new(case));
+        let share = |case: Case<S>| (case != self.case).then(|| Memoised::new(case));
         let successors = match take(self.case.clone()) {
             Err(Halt::Infeasible) => Ok(Vec::new()),
             outcome => outcome.map(|cases| cases.into_iter().map(share).collect()),
@@ -96,14 +98,14 @@ impl<S: Side> Known<S> {
     }
 
     /// Whether it embeds in `other`, with each node going to the node of the same name.
-    pub fn embeds_by_name(&self, other: &Known<S>, naming: &Naming) -> bool {
+    pub fn embeds_by_name(&self, other: &Memoised<S>, naming: &Naming) -> bool {
         self.embedded_by_name(other, naming).is_some()
     }
 
     /// If it does, itself with its nodes numbered as those of `other`.
-    pub fn embedded_by_name(&self, other: &Known<S>, naming: &Naming) -> Option<Case<S>> {
+    pub fn embedded_by_name(&self, other: &Memoised<S>, naming: &Naming) -> Option<Case<S>> {
         let (own, theirs) = (self.names(naming), other.names(naming));
-        if own.missing_from(&theirs) != Nodes::NONE
+        if own.missing_from(&theirs) != Classes::NONE
             || theirs.missing_from(&own).meets(other.case.facts.present())
             || !self.may_embed(other)
         {
@@ -117,7 +119,7 @@ impl<S: Side> Known<S> {
     }
 
     /// Whether it embeds in `other` in any way.
-    pub fn embeds(&self, other: &Known<S>) -> bool {
+    pub fn embeds(&self, other: &Memoised<S>) -> bool {
         let is_below = |map: &_| {
             let own = self.case.regrouped(map);
             own.side.is_below(&own.facts, &other.case.side)
@@ -126,13 +128,13 @@ impl<S: Side> Known<S> {
     }
 
     /// Compares what needs no map of the nodes. Most pairs of cases already differ there.
-    fn may_embed(&self, other: &Known<S>) -> bool {
+    fn may_embed(&self, other: &Memoised<S>) -> bool {
         let (own, other) = (&self.case, &other.case);
         own.facts.may_embed_in(&other.facts) && own.side.may_be_below(&other.side)
     }
 
     /// Whether it embeds in `other`, with each node going to the node of the same number.
-    pub fn embeds_by_number(&self, other: &Known<S>) -> bool {
+    pub fn embeds_by_number(&self, other: &Memoised<S>) -> bool {
         let (own, other) = (&self.case, &other.case);
         own.facts.is_below(&other.facts) && own.side.is_below(&own.facts, &other.side)
     }
