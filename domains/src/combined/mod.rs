@@ -28,7 +28,7 @@ mod zones;
 
 use std::rc::Rc;
 
-use crate::domain::ProgramDomain;
+use crate::domain::{Compiled, ProgramDomain};
 use crate::lang::Program;
 use crate::shape::{Abstraction, Heap, ShapeDomain};
 use pair::Pair;
@@ -36,5 +36,5 @@ use zones::QuantifiedZones;
 
 /// The combination of the shape domain with quantified zones, for a program.
 pub fn domain(program: Rc<Program>, abstraction: Abstraction) -> impl ProgramDomain {
-    ShapeDomain::<Pair<Heap, QuantifiedZones>>::new(program, abstraction)
+    Compiled::new(ShapeDomain::<Pair<Heap, QuantifiedZones>>::new(program, abstraction))
 }

@@ -51,7 +51,7 @@ pub(crate) use domain::ShapeDomain;
 pub(crate) use heap::Heap;
 pub(crate) use side::{KeyClasses, OnSplit, Side};
 
-use crate::domain::ProgramDomain;
+use crate::domain::{Compiled, ProgramDomain};
 use crate::lang::Program;
 
 /// When two structures are merged into one.
@@ -66,7 +66,7 @@ pub enum Abstraction {
 
 /// The shape domain for a program.
 pub fn domain(program: Rc<Program>, abstraction: Abstraction) -> impl ProgramDomain {
-    ShapeDomain::<Heap>::new(program, abstraction)
+    Compiled::new(ShapeDomain::<Heap>::new(program, abstraction))
 }
 
 /// The predicates with which [`domain`] analyses a program; `None` if it has too many types.
