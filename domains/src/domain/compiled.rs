@@ -9,6 +9,7 @@ use crate::lattice::Dynamic;
 pub struct Compiled(pub(super) AnyDomain);
 
 impl Compiled {
+    /// Hides the type of `domain`.
     pub fn new(domain: impl ProgramDomain) -> Self {
         Compiled(erase(domain))
     }
