@@ -161,7 +161,8 @@ impl Range {
     pub fn is_well_formed(&self) -> bool {
         unsigned(&self.low, self.width) == self.low
             && self.stride >= Int::ZERO
-            && *self == Range::stepping(self.width, self.low.clone(), self.stride.clone(), self.steps())
+            && *self
+                == Range::stepping(self.width, self.low.clone(), self.stride.clone(), self.steps())
     }
 
     /// A stride of 0 between different ends is read as 1, which is the kinder reading.

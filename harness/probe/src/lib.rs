@@ -16,7 +16,7 @@
 //!
 //! | module | job |
 //! | --- | --- |
-//! | [`operation`], [`fact`], [`script`] | what is asked, and how it is written |
+//! | [`operation`], [`fact`], [`linear`], [`script`] | what is asked, and how it is written |
 //! | [`concrete`] | what each operation does to a witness |
 //! | [`subject`], [`native`], [`library`] | what is tested: a base domain, or a process that speaks the line protocol |
 //! | [`draw`] | random scripts, and all those of a small width |
@@ -30,6 +30,7 @@ pub mod draw;
 pub mod fact;
 pub mod judge;
 pub mod library;
+pub mod linear;
 pub mod native;
 pub mod operation;
 pub mod script;

@@ -76,7 +76,8 @@ impl<D: BaseDomain> Native<D> {
         let mut facts: Vec<Fact> = value.to_predicate().into_iter().map(Fact::Compare).collect();
         if let Some(names) = self.names {
             let position = |named| names.iter().position(|&own| own == named);
-            let original = |named| Var(position(named).expect("a variable that it was given") as u32);
+            let original =
+                |named| Var(position(named).expect("a variable that it was given") as u32);
             facts.iter_mut().for_each(|fact| *fact = fact.renamed(&original));
         }
         Facts(vec![facts])
@@ -205,7 +206,8 @@ impl<D: BaseDomain> Subject for Native<D> {
             for request in requests {
                 let answer = self.answer(request);
                 let started = std::mem::replace(&mut last, Instant::now());
-                replies.push(Reply { answer, nanoseconds: Some((last - started).as_nanos() as u64) });
+                replies
+                    .push(Reply { answer, nanoseconds: Some((last - started).as_nanos() as u64) });
             }
         }));
         if let Err(payload) = ended {

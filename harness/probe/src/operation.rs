@@ -136,7 +136,11 @@ pub enum Operation {
     Sized(Kind, usize),
     Assume(Vec<Fact>),
     Update(Direction, Update),
-    Wrap { variable: Var, width: usize, is_signed: bool },
+    Wrap {
+        variable: Var,
+        width: usize,
+        is_signed: bool,
+    },
     Forget(Var),
     /// Variable `i` becomes the `i`th of these, which are all different.
     Rename(Vec<Var>),
@@ -163,7 +167,8 @@ pub enum Direction {
 /// denominator` holds over the rationals, with `right` read before the step.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Update {
-    /// One variable, or else a linear form with one bound and a denominator of 1.
+    /// One variable, or else a linear form in which none cancels out, with one bound and a
+    /// denominator of 1.
     pub left: Expr,
     /// One, or else a lower and an upper one.
     pub bounds: Vec<(Relation, Expr)>,

@@ -62,8 +62,10 @@ impl Batch {
             self.known.iter().filter(|it| wanted.contains(&it.1)).map(|it| it.0).collect()
         };
         let without = |kinds: Vec<Kind>| {
-            let is_needed = |kind: &Kind| kind.arity() == 0 || matches!(kind, Kind::Assume | Kind::Facts);
-            let kept = profile.kinds.iter().copied().filter(|it| is_needed(it) || !kinds.contains(it));
+            let is_needed =
+                |kind: &Kind| kind.arity() == 0 || matches!(kind, Kind::Assume | Kind::Facts);
+            let kept =
+                profile.kinds.iter().copied().filter(|it| is_needed(it) || !kinds.contains(it));
             Profile { kinds: kept.collect(), ..profile.clone() }
         };
         // Each hang costs the whole time limit, and each crash may cost a process.
@@ -73,7 +75,8 @@ impl Batch {
         self.numbers.clone().map(move |number| {
             let mut dice = Dice::seeded(self.seed, number);
             let profile = if dice.one_in(4) { &daring } else { &careful };
-            let pair = (number % 2 == 0).then(|| enumeration.script(&daring, self.seed, number / 2));
+            let pair =
+                (number % 2 == 0).then(|| enumeration.script(&daring, self.seed, number / 2));
             if let Some(trace) = pair.flatten() {
                 return (number, Origin::Enumerated, trace);
             }
@@ -102,11 +105,13 @@ impl Direct {
     fn learn_shapes(&mut self) -> Result<(), Broken> {
         for width in self.shapes.len() + 1..=WIDEST {
             let describe = |operand| [Request::make(0, operand, [0; 2]), Request::facts(0)];
-            let requests: Vec<_> = self.enumeration.operands(width).iter().flat_map(describe).collect();
-            let sets = self.subject.run(&requests)?.into_iter().filter_map(|reply| match reply.answer {
-                Answer::Facts(facts) => Some(precision::members(&facts, width)),
-                _ => None,
-            });
+            let requests: Vec<_> =
+                self.enumeration.operands(width).iter().flat_map(describe).collect();
+            let sets =
+                self.subject.run(&requests)?.into_iter().filter_map(|reply| match reply.answer {
+                    Answer::Facts(facts) => Some(precision::members(&facts, width)),
+                    _ => None,
+                });
             self.shapes.push(sets.collect());
         }
         Ok(())
@@ -125,7 +130,9 @@ impl Rig for Direct {
         for (number, origin, trace) in batch.traces(&profile, &self.enumeration) {
             let judged = judge(subject, &trace, number % 8 == 3, &mut tally)?;
             match origin {
-                Origin::Enumerated => precision::rate_pair(&trace, &judged, &self.shapes, &mut tally),
+                Origin::Enumerated => {
+                    precision::rate_pair(&trace, &judged, &self.shapes, &mut tally)
+                }
                 Origin::Sample => precision::rate_sample(subject, &trace, &judged, &mut tally)?,
                 Origin::Random => {}
             }
@@ -168,7 +175,13 @@ pub struct Search {
 
 impl Search {
     pub fn new(seed: u64) -> Search {
-        Search { seed, scripts: 0, tally: Tally::default(), findings: Vec::new(), unrepeated: Vec::new() }
+        Search {
+            seed,
+            scripts: 0,
+            tally: Tally::default(),
+            findings: Vec::new(),
+            unrepeated: Vec::new(),
+        }
     }
 
     /// Runs `count` more scripts, and returns the new findings. None is shrunk past `deadline`.

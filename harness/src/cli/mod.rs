@@ -5,6 +5,7 @@ mod compare;
 mod generate;
 mod list;
 mod merge;
+mod probe;
 mod reduce;
 mod report;
 mod run;
@@ -27,6 +28,7 @@ use crate::{MakeRegistry, Registry};
 const EXAMPLES: &str = "\
 Examples:
   harness suite                          every domain and solver, on built-in and generated programs
+  harness probe --library my.toml        test the operations of a domain library, in any language
   harness analyze list.pbj               prove or refute the checks of one program
   harness compare old.json new.json      what got wrong or slower
 
@@ -44,6 +46,8 @@ struct Cli {
 enum Command {
     /// Run programs under configurations, with every oracle
     Suite(suite::Args),
+    /// Test a domain's operations directly, in Rust or through an adapter
+    Probe(probe::Args),
     /// Prove or refute the checks of one program
     Analyze(analyze::Args),
     /// Run a program on seeded choices, and list the checks that fail
@@ -132,6 +136,7 @@ pub fn main(registry: impl Fn() -> Registry + Sync) -> ExitCode {
 fn dispatch(command: Command, registry: MakeRegistry<'_>) -> Result<Status, Error> {
     match command {
         Command::Suite(args) => suite::run(args, registry),
+        Command::Probe(args) => probe::run(args, registry),
         Command::Analyze(args) => analyze::run(args, registry),
         Command::Run(args) => run::run(args),
         Command::Generate(args) => generate::run(args),

@@ -1,20 +1,24 @@
 //! `harness suite`
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::WorkerArgs;
-use crate::MakeRegistry;
 use crate::error::{Error, Status};
 use crate::findings::reduce::Groups;
 use crate::output::{note, print};
 use crate::results::{self, Journal, Provenance, RUNS_FOLDER};
+use crate::run::probe;
 use crate::run::suite::{self, Overview, Plan, Selection};
 use crate::subject::Limits;
+use crate::subject::library;
+use crate::{MakeRegistry, Registry};
 
 const EXAMPLES: &str = "\
 Examples:
   harness suite
   harness suite my-programs/ --domain zones,octagons --exhaustive
+  harness suite --library adapters/ppl-octagons.toml
   harness suite --generate 2000 --family lists --seed 7 --out lists.json";
 
 #[derive(clap::Args)]
@@ -22,6 +26,9 @@ Examples:
 pub(super) struct Args {
     #[command(flatten)]
     selection: Selection,
+    /// Run the library that this file describes as a domain: alone, and under the e-graph
+    #[arg(long = "library", value_name = "FILE")]
+    libraries: Vec<String>,
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
@@ -43,7 +50,12 @@ pub(super) struct Args {
     no_reduce: bool,
 }
 
-pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Error> {
+pub(super) fn run(mut args: Args, registry: MakeRegistry<'_>) -> Result<Status, Error> {
+    args.selection.domains.extend(args.libraries.iter().flat_map(|it| library::domain_names(it)));
+    let named = args.selection.domains.iter().filter_map(|domain| library::path_in(domain));
+    for path in named.collect::<BTreeSet<_>>() {
+        library::connect(path, &args.limits)?;
+    }
     let provenance = Provenance::now();
     let mut plan = Plan::new(&registry(), &args.selection, &args.limits)?;
     if plan.jobs.is_empty() && plan.record.shard.is_none() {
@@ -68,12 +80,14 @@ pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Erro
     plan.unreadable.drain(..).try_for_each(|program| journal.add_program(program))?;
     suite::execute(registry, &plan, &args.limits, args.workers.count(), &mut journal)?;
 
+    probe_briefly(&registry(), &args.selection, &mut journal)?;
+
     let mut groups = Groups::default();
     if !args.no_reduce {
         groups = Groups::of(journal.by_program())?;
         groups.reduce(registry, |name| plan.source_named(name), &args.limits, &args.findings);
     }
-    let programs = || journal.by_program().map(|results| Ok(groups.annotate(results?)));
+    let programs = || journal.by_program().map(|results| Ok::<_, Error>(groups.annotate(results?)));
     let overview = Overview::of(&plan.record, programs())?;
     let out = args.out.unwrap_or_else(|| {
         Path::new(RUNS_FOLDER).join(format!("{}-{}.json", provenance.started, std::process::id()))
@@ -82,9 +96,15 @@ pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Erro
     if let Some(baseline) = &args.save_baseline {
         results::save_baseline(baseline, &plan.record, programs())?;
     }
+    let has_broken_adapter = programs()
+        .any(|results| results.is_ok_and(|it| it.cells.iter().any(|cell| cell.broken_adapter)));
     journal.discard()?;
 
     let mut status = Status::found_if(overview.summary.findings > 0);
+    if has_broken_adapter {
+        note("error: an adapter broke the protocol, and its inapplicable cells say how");
+        status = Status::BadInput;
+    }
     for error in &overview.unreadable {
         note(format_args!("{}: {error}", if error.unsupported { "unsupported" } else { "error" }));
         status = if error.unsupported { status } else { Status::BadInput };
@@ -92,6 +112,35 @@ pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Erro
     print(overview.text)?;
     note(format_args!("results are in {}", out.display()));
     Ok(status)
+}
+
+/// The probe goes with the built-in programs, and with the first shard.
+fn probe_briefly(
+    registry: &Registry,
+    selection: &Selection,
+    journal: &mut Journal,
+) -> Result<(), Error> {
+    if !selection.paths.is_empty()
+        || selection.no_builtin
+        || selection.shard.is_some_and(|it| it.index > 1)
+    {
+        return Ok(());
+    }
+    let domains: Vec<_> = match selection.domains.as_slice() {
+        [] if !selection.tools.is_empty() => Vec::new(),
+        [] => registry.domains().collect(),
+        names => names.iter().map(|name| registry.domain(name)).collect::<Result<_, _>>()?,
+    };
+    let (checked, records) = probe::within_suite(registry, &domains, selection.seed)?;
+    if checked > 0 {
+        note(format_args!("probed {checked} operations of the base domains"));
+    }
+    for record in records {
+        if journal.program(&record.name)?.is_none() {
+            journal.add_program(record)?;
+        }
+    }
+    Ok(())
 }
 
 fn refuse_empty(plan: &Plan) -> Result<Status, Error> {

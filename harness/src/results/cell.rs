@@ -129,6 +129,9 @@ pub(crate) struct Cell {
     /// For a domain that claims completeness, whether the program was small enough to check that.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shown_complete: Option<bool>,
+    /// Whether it is inapplicable because a library's adapter broke the protocol.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub broken_adapter: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub finding: Option<Box<Finding>>,
 }
@@ -149,6 +152,7 @@ impl Cell {
             gave_up: 0,
             hit_limit: false,
             shown_complete: None,
+            broken_adapter: false,
             finding: None,
         }
     }

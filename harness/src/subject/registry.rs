@@ -1,5 +1,6 @@
 //! The names by which commands find domains and solvers.
 
+use std::any::TypeId;
 use std::rc::Rc;
 
 use domains::analysis::{Analyzer, ContextPolicy, Forward};
@@ -8,7 +9,10 @@ use domains::domain::{Lifted, ProgramDomain};
 use domains::lang::{Program, suggestion};
 use domains::lattice::Dynamic;
 use domains::solver::Solver;
+use probe::native::Native;
+use probe::subject::Subject;
 
+use super::library;
 use crate::results::Configuration;
 
 const DEFAULT_SOLVER: &str = "tsmp";
@@ -32,8 +36,16 @@ pub struct DomainEntry {
     pub(crate) default_solver: String,
     pub(crate) default_context: ContextPolicy,
     pub(crate) complete_for: Option<Completeness>,
+    pub(crate) base: Option<Base>,
     /// Whether `suite` leaves it out unless it is named.
     pub(crate) hidden: bool,
+}
+
+/// The base domain that an entry lifts.
+#[derive(Clone, Copy)]
+pub(crate) struct Base {
+    pub identity: TypeId,
+    subject: fn(&str) -> Box<dyn Subject>,
 }
 
 /// The Herbrand equalities that a domain claims to infer without exception.
@@ -58,9 +70,11 @@ pub struct SolverEntry {
 }
 
 impl DomainEntry {
-    /// A base domain, which is lifted to a program's `int` variables.
+    /// A base domain, which is lifted to a program's `int` variables, and which `probe` can test.
     pub fn base<B: BaseDomain>(name: &str, summary: &str) -> Self {
-        DomainEntry::program(name, summary, Lifted::<B>::new)
+        let subject = |name: &str| Box::new(Native::<B>::new(name)) as Box<dyn Subject>;
+        let base = Some(Base { identity: TypeId::of::<B>(), subject });
+        DomainEntry { base, ..DomainEntry::program(name, summary, Lifted::<B>::new) }
     }
 
     /// A program domain, which `build` makes for each program.
@@ -81,6 +95,7 @@ impl DomainEntry {
             default_solver: DEFAULT_SOLVER.to_owned(),
             default_context: ContextPolicy::Bounded(3),
             complete_for: None,
+            base: None,
             hidden: false,
         }
     }
@@ -95,6 +110,14 @@ impl DomainEntry {
     pub fn complete_for(mut self, class: Completeness) -> Self {
         self.complete_for = Some(class);
         self
+    }
+
+    /// Its operations, for `probe`.
+    pub(crate) fn subject(&self) -> Result<Box<dyn Subject>, String> {
+        let subject = self.base.map(|base| (base.subject)(&self.name));
+        subject.ok_or_else(|| {
+            format!("`{}` is no base domain, so only `suite` can test it", self.name)
+        })
     }
 
     pub(crate) fn default_configuration(&self) -> Configuration {
@@ -160,7 +183,7 @@ impl Registry {
     }
 
     pub(crate) fn domain(&self, name: &str) -> Result<&DomainEntry, String> {
-        let found = self.domains.iter().find(|entry| entry.name == name);
+        let found = self.domains.iter().find(|entry| entry.name == name).or(library::entry(name));
         found.ok_or_else(|| unknown("domain", name, self.domains().map(|entry| &*entry.name)))
     }
 

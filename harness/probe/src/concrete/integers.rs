@@ -28,13 +28,18 @@ pub(super) fn image(operation: &Operation, points: &[Point]) -> Vec<Point> {
             }
             Operation::Rename(targets) => {
                 let mut moved = point.clone();
-                targets.iter().zip(point).for_each(|(to, value)| moved[to.0 as usize] = value.clone());
+                targets
+                    .iter()
+                    .zip(point)
+                    .for_each(|(to, value)| moved[to.0 as usize] = value.clone());
                 image.push(moved);
             }
             Operation::Expand(original, copy) => {
                 let is_free = |at: usize| at == original.0 as usize || at == copy.0 as usize;
-                let agrees = |other: &&Point| (0..point.len()).all(|i| is_free(i) || point[i] == other[i]);
-                let values = points.iter().filter(agrees).map(|other| other[original.0 as usize].clone());
+                let agrees =
+                    |other: &&Point| (0..point.len()).all(|i| is_free(i) || point[i] == other[i]);
+                let values =
+                    points.iter().filter(agrees).map(|other| other[original.0 as usize].clone());
                 image.extend(values.map(|value| with(point, *copy, value)));
             }
             Operation::Fold(kept, folded) => {
@@ -79,14 +84,23 @@ impl Update {
             for (_, right) in &self.bounds {
                 let slack = |value: Int| {
                     let other = with(known, variable, value);
-                    let (before, after) =
-                        if direction == Direction::Image { (known, &other) } else { (&other, known) };
-                    Some(evaluate(&self.left, after)? * &self.denominator - evaluate(right, before)?)
+                    let (before, after) = if direction == Direction::Image {
+                        (known, &other)
+                    } else {
+                        (&other, known)
+                    };
+                    Some(
+                        evaluate(&self.left, after)? * &self.denominator - evaluate(right, before)?,
+                    )
                 };
-                let Some((at_zero, at_one)) = slack(Int::ZERO).zip(slack(Int::ONE)) else { continue };
+                let Some((at_zero, at_one)) = slack(Int::ZERO).zip(slack(Int::ONE)) else {
+                    continue;
+                };
                 if at_zero != at_one {
                     let root = &at_zero / (&at_zero - at_one);
-                    guesses.extend((!is_equation).then(|| [&root - 1, &root + 1]).into_iter().flatten());
+                    guesses.extend(
+                        (!is_equation).then(|| [&root - 1, &root + 1]).into_iter().flatten(),
+                    );
                     guesses.push(root);
                 }
             }

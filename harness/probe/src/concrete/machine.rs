@@ -19,7 +19,11 @@ pub(super) fn image(operation: &Operation, width: usize, a: &[Point], b: &[Point
         match (operation, kind) {
             (Operation::Sized(_, bits), _) => {
                 result_width = *bits;
-                results.push(if kind == Kind::SignExtend { signed(value, width) } else { value.clone() });
+                results.push(if kind == Kind::SignExtend {
+                    signed(value, width)
+                } else {
+                    value.clone()
+                });
             }
             (_, Kind::Negate) => results.push(-value),
             (_, Kind::Not) => results.push(!value),
@@ -72,7 +76,8 @@ pub(super) fn members_of_range(range: &Range) -> Vec<Point> {
         Ok(steps) if steps < ALL_MEMBERS => (0..=steps).map(Int::from).collect(),
         _ => {
             let poles = [Int::ZERO, Int::ONE << (range.width - 1)];
-            let before = poles.map(|pole| unsigned(&(pole - &range.low - 1), range.width) / &range.stride);
+            let before =
+                poles.map(|pole| unsigned(&(pole - &range.low - 1), range.width) / &range.stride);
             let places = [Int::ZERO, &steps / 3, &steps - 1].into_iter().chain(before);
             places.flat_map(|step| [&step + 1, step]).collect()
         }

@@ -14,7 +14,8 @@ pub enum Dice<'a> {
 impl Dice<'_> {
     /// The dice of one script of a search.
     pub fn seeded(seed: u64, script: u64) -> Self {
-        let mixed = fastrand::Rng::with_seed(seed).u64(..) ^ script.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let mixed =
+            fastrand::Rng::with_seed(seed).u64(..) ^ script.wrapping_mul(0x9E37_79B9_7F4A_7C15);
         Dice::Seeded(fastrand::Rng::with_seed(mixed))
     }
 
@@ -50,7 +51,8 @@ impl Dice<'_> {
 
     /// Any number of this many bits.
     pub fn bits(&mut self, width: usize) -> Int {
-        let any = (0..width.div_ceil(8)).fold(Int::ZERO, |number, _| number * 256 + self.below(256));
+        let any =
+            (0..width.div_ceil(8)).fold(Int::ZERO, |number, _| number * 256 + self.below(256));
         crate::fact::unsigned(&any, width)
     }
 }

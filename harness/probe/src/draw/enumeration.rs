@@ -60,7 +60,9 @@ impl Enumeration {
                 _ if left != right => continue,
                 Kind::ZeroExtend | Kind::SignExtend => vec![Operation::Sized(kind, width + 1)],
                 Kind::Truncate => (1..width).map(|to| Operation::Sized(kind, to)).collect(),
-                Kind::Contains => trace.witnesses[0].iter().map(|it| Operation::Contains(it.to_vec())).collect(),
+                Kind::Contains => {
+                    trace.witnesses[0].iter().map(|it| Operation::Contains(it.to_vec())).collect()
+                }
                 _ if kind.is_of_machine_integers() => vec![plain(kind)],
                 _ => continue,
             };
@@ -74,7 +76,8 @@ impl Enumeration {
 
 fn ranges(width: usize) -> impl Iterator<Item = Operation> {
     let size = 1 << width;
-    let strided = (1..size).flat_map(move |stride| (1..=(size - 1) / stride).map(move |n| (stride, n)));
+    let strided =
+        (1..size).flat_map(move |stride| (1..=(size - 1) / stride).map(move |n| (stride, n)));
     let shapes = [(0_u32, 0_u32)].into_iter().chain(strided);
     shapes.flat_map(move |(stride, steps)| {
         let range = move |low: u32| Range::stepping(width, low.into(), stride.into(), steps.into());

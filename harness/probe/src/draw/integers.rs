@@ -6,10 +6,10 @@
 use domains::base::{Expr, Var};
 use domains::lang::{Int, Relation};
 
-use super::terms::plus;
 use super::{Dice, Menu, STEPS, Terms, plain, recent};
 use crate::concrete::Trace;
 use crate::fact::{Fact, Point, evaluate, variables_of};
+use crate::linear::{Linear, plus};
 use crate::operation::{Direction, Kind, Operation, Update};
 use crate::script::{Script, Step};
 
@@ -32,12 +32,25 @@ pub(super) fn draw(menu: &Menu<'_>, dice: &mut Dice<'_>) -> Trace {
     let mut pool = vec![top];
     for _ in 0..2 {
         let facts = terms.enclosure(menu, &trace.script.points);
-        pool.push(trace.push(Step::new(Operation::Assume(facts), &[top])));
+        // Each kind of guard has a step of its own, so that a fault is put down to the right one.
+        let (convex, congruences): (Vec<_>, Vec<_>) =
+            facts.into_iter().partition(|it| it.guard_kind() == Kind::Assume);
+        let mut value = trace.push(Step::new(Operation::Assume(convex), &[top]));
+        if !congruences.is_empty() {
+            value = trace.push(Step::new(Operation::Assume(congruences), &[value]));
+        }
+        pool.push(value);
     }
     for _ in 0..STEPS {
         let kind = *terms.dice.pick(&menu.profile.kinds);
-        let operands = [recent(terms.dice, &pool), *terms.dice.pick(&pool)];
+        let mut operands = [recent(terms.dice, &pool), *terms.dice.pick(&pool)];
         if let Some(operation) = terms.operation(kind, &trace.witnesses[operands[0]]) {
+            if let Operation::Wrap { variable, width, .. } = operation
+                && terms.dice.one_in(2)
+            {
+                let window = terms.window(variable, width, &trace.witnesses[operands[0]]);
+                operands[0] = trace.push(Step::new(Operation::Assume(window), &operands));
+            }
             let keeps_empty = terms.dice.one_in(4);
             menu.add(&mut trace, &mut pool, Step::new(operation, &operands), keeps_empty);
         }
@@ -50,11 +63,16 @@ impl Terms<'_, '_> {
     fn points(&mut self) -> Vec<Point> {
         let mut points = vec![Point::new(); WITNESSES];
         for _ in 0..self.variables {
-            let centre = if self.is_bold && self.dice.one_in(2) { self.dice.edge() } else { Int::ZERO };
+            let centre =
+                if self.is_bold && self.dice.one_in(2) { self.dice.edge() } else { Int::ZERO };
             let (reach, is_scattered) = (*self.dice.pick(&[4, 1, 4, 20]), self.dice.one_in(4));
             for point in &mut points {
                 let strays = self.is_bold && is_scattered && self.dice.one_in(2);
-                point.push(if strays { self.dice.edge() } else { &centre + self.dice.small(reach) });
+                point.push(if strays {
+                    self.dice.edge()
+                } else {
+                    &centre + self.dice.small(reach)
+                });
             }
         }
         points
@@ -78,12 +96,24 @@ impl Terms<'_, '_> {
                 0 => bound(Relation::Ge, low),
                 1 => bound(Relation::Le, high),
                 2 => {}
-                3 | 4 if menu.profile.has(Kind::AssumeCongruence) => facts.push(self.congruence(inside)),
+                3 | 4 if menu.profile.has(Kind::AssumeCongruence) => {
+                    facts.push(self.congruence(inside))
+                }
                 _ if low == high => bound(Relation::Eq, low),
-                _ => [(Relation::Ge, low), (Relation::Le, high)].into_iter().for_each(|(r, at)| bound(r, at)),
+                _ => [(Relation::Ge, low), (Relation::Le, high)]
+                    .into_iter()
+                    .for_each(|(r, at)| bound(r, at)),
             }
         }
         facts
+    }
+
+    /// Bounds around a witness that lie about a whole turn of the width apart.
+    fn window(&mut self, variable: Var, width: usize, points: &[Point]) -> Vec<Fact> {
+        let low = self.value_near(&variable.into(), points) - self.dice.below(3);
+        let high = &low + (Int::ONE << width) * (1 + self.dice.below(2)) + self.dice.small(2);
+        let bound = |relation, at: Int| Fact::Compare(Expr::from(variable).compared(relation, at));
+        vec![bound(Relation::Ge, low), bound(Relation::Le, high)]
     }
 
     /// An operation of about this kind, for an operand that has these witnesses.
@@ -121,18 +151,22 @@ impl Terms<'_, '_> {
                 Operation::Iterate(Update::assignment(target, value))
             }
             Widen => {
-                let mut stops: Vec<Int> = (0..self.dice.below(3)).map(|_| self.constant()).collect();
+                let mut stops: Vec<Int> =
+                    (0..self.dice.below(3)).map(|_| self.constant()).collect();
                 stops.sort_unstable();
                 Operation::Widen(stops)
             }
             Join | Meet | Narrow | Leq => plain(kind),
             Contains if !points.is_empty() => Operation::Contains(self.dice.pick(points).to_vec()),
             Decide => {
-                let kinds = [Assume, Assume, Assume, AssumeDisequality, AssumeCongruence, AssumeNonlinear];
+                let kinds =
+                    [Assume, Assume, Assume, AssumeDisequality, AssumeCongruence, AssumeNonlinear];
                 let kind = *self.dice.pick(&kinds);
                 Operation::Decide(self.fact(kind, points))
             }
-            Bounds => Operation::Bounds(if self.dice.one_in(4) { self.nonlinear() } else { self.form() }),
+            Bounds => {
+                Operation::Bounds(if self.dice.one_in(4) { self.nonlinear() } else { self.form() })
+            }
             _ => return None,
         })
     }
@@ -151,7 +185,9 @@ impl Terms<'_, '_> {
         use Kind::*;
         let is_nonlinear = matches!(kind, AssignNonlinear | SubstituteNonlinear);
         let is_form = matches!(kind, AssignForm | SubstituteForm);
-        let left = if is_form { self.form() } else { self.variable().into() };
+        // A library cannot see a variable that cancels out, and so would not change it.
+        let form = is_form.then(|| self.form()).filter(Linear::is_proper);
+        let left = form.unwrap_or_else(|| self.variable().into());
         let divides = !is_form && !is_nonlinear && self.dice.one_in(2);
         let denominator = if divides { self.coefficient() } else { Int::ONE };
         let relations = match kind {

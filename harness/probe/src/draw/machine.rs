@@ -24,7 +24,9 @@ pub(super) fn draw(menu: &Menu<'_>, dice: &mut Dice<'_>) -> Trace {
             second = fresh(menu, dice, &mut trace, width);
         }
         let operation = match kind {
-            Kind::ZeroExtend | Kind::SignExtend => Operation::Sized(kind, width + 1 + dice.below(width.min(64))),
+            Kind::ZeroExtend | Kind::SignExtend => {
+                Operation::Sized(kind, width + 1 + dice.below(width.min(64)))
+            }
             Kind::Truncate if width > 1 => Operation::Sized(kind, 1 + dice.below(width - 1)),
             Kind::Truncate => continue,
             Kind::Contains => Operation::Contains(dice.pick(&trace.witnesses[first]).to_vec()),

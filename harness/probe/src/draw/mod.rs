@@ -39,7 +39,8 @@ impl Menu<'_> {
         if self.profile.lacks(&step.operation).is_some() {
             return;
         }
-        let is_trusted = step.operation.makes_value() && !self.faulty.contains(&step.operation.kind());
+        let is_trusted =
+            step.operation.makes_value() && !self.faulty.contains(&step.operation.kind());
         let made = trace.push(step);
         if is_trusted && (keeps_empty || !trace.witnesses[made].is_empty()) {
             pool.push(made);

@@ -5,22 +5,13 @@ use domains::lang::{Arithmetic, Int, Relation};
 
 use super::Dice;
 use crate::fact::{Fact, Point, evaluate};
+use crate::linear::plus;
 
 pub struct Terms<'a, 'b> {
     pub dice: &'a mut Dice<'b>,
     pub variables: usize,
     /// Whether constants and coefficients may be huge.
     pub is_bold: bool,
-}
-
-/// `expr + constant`, as a person would write it.
-pub(super) fn plus(expr: Expr, constant: Int) -> Expr {
-    match expr {
-        Expr::Constant(own) => (own + constant).into(),
-        _ if constant.is_zero() => expr,
-        _ if constant < Int::ZERO => expr - -constant,
-        _ => expr + constant,
-    }
 }
 
 impl Terms<'_, '_> {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::stabilisation::MOST_ROUNDS;
 use super::{Evidence, Judgement, Objection, Oracle, Symptom};
 use crate::concrete::{self, Trace};
-use crate::fact::Point;
+use crate::fact::{Facts, Point};
 use crate::operation::{Kind, Operation};
 use crate::script::{Script, point_text, value_name};
 use crate::shrink;
@@ -43,8 +43,10 @@ impl Fault {
 
     /// The script, with the subject's values and the objection as comments. It can be replayed.
     pub fn annotate(&self, script: &Script) -> String {
-        let lines: Vec<String> = script.steps.iter().enumerate().map(|(at, it)| it.text(at)).collect();
-        let column = lines.iter().map(String::len).filter(|&length| length <= 60).max().unwrap_or(0);
+        let lines: Vec<String> =
+            script.steps.iter().enumerate().map(|(at, it)| it.text(at)).collect();
+        let column =
+            lines.iter().map(String::len).filter(|&length| length <= 60).max().unwrap_or(0);
         let mut text = Script { steps: Vec::new(), ..script.clone() }.to_string();
         for (at, line) in lines.iter().enumerate() {
             text += &match self.values.get(at).and_then(Option::as_ref) {
@@ -73,34 +75,50 @@ impl Judgement {
         let premise = witnesses.iter().map(contains).collect::<Vec<_>>().join(" and ");
         let name = value_name(step);
         let message = match &objection.evidence {
-            Evidence::Lost(lost) if premise.is_empty() => format!("{name} must contain {}", shown(step, lost)),
-            Evidence::Lost(lost) => format!("{premise}, so {name} must contain {}", shown(step, lost)),
-            Evidence::Refuted(..) if operation == Kind::Leq => {
-                format!("the answer is true, but {premise}, and {} does not", value_name(it.operands[1]))
+            Evidence::Lost(lost) if premise.is_empty() => {
+                format!("{name} must contain {}", shown(step, lost))
             }
-            Evidence::Refuted(answer, _) => format!("the answer is {}, but {premise}", in_words(answer)),
+            Evidence::Lost(lost) => {
+                format!("{premise}, so {name} must contain {}", shown(step, lost))
+            }
+            Evidence::Refuted(..) if operation == Kind::Leq => {
+                format!(
+                    "the answer is true, but {premise}, and {} does not",
+                    value_name(it.operands[1])
+                )
+            }
+            Evidence::Refuted(answer, _) => {
+                format!("the answer is {}, but {premise}", in_words(answer))
+            }
             Evidence::Unordered(pair) => {
                 let [below, above] = pair.map(value_name);
                 format!("the inclusion test says that {below} is not included in {above}")
             }
             Evidence::Endless(latest) => format!(
                 "widening again and again by this assignment still changes the value after \
-                 {MOST_ROUNDS} rounds, when it is {latest}"
+                 {MOST_ROUNDS} rounds, when it is {}",
+                latest.tidied()
             ),
             Evidence::Changed(operand, now) => {
-                format!("it changed its operand {}, which is now {now}", value_name(*operand))
+                format!(
+                    "it changed its operand {}, which is now {}",
+                    value_name(*operand),
+                    now.tidied()
+                )
             }
             Evidence::Failed(Failure::Crash(why) | Failure::Hang(why)) => why.clone(),
         };
-        let values = self.facts.iter().map(|facts| facts.as_ref().map(ToString::to_string)).collect();
+        let facts: Vec<_> = self.facts.iter().map(|it| it.as_ref().map(Facts::tidied)).collect();
+        let values = facts.iter().map(|facts| facts.as_ref().map(ToString::to_string)).collect();
         let points = witnesses.into_iter().map(|(_, point)| point).collect();
-        let isolated = shrink::isolate(trace, step, &self.facts, points);
+        let isolated = shrink::isolate(trace, step, &facts, points);
         Fault { operation, oracle, step, message, values, isolated }
     }
 }
 
 fn in_words(answer: &Answer) -> String {
-    let bound = |bound: &Option<_>, none: &str| bound.as_ref().map_or(none.to_owned(), ToString::to_string);
+    let bound =
+        |bound: &Option<_>, none: &str| bound.as_ref().map_or(none.to_owned(), ToString::to_string);
     match answer {
         Answer::Truth(Some(truth)) => truth.to_string(),
         Answer::Bounds(low, high) => {

@@ -74,6 +74,7 @@ impl Objection {
     }
 }
 
+#[derive(Default)]
 pub struct Judgement {
     /// At most one for each step.
     pub objections: Vec<Objection>,
@@ -103,53 +104,20 @@ pub fn judge(
     watches_operands: bool,
     tally: &mut Tally,
 ) -> Result<Judgement, Broken> {
-    let steps = &trace.script.steps;
-    let (requests, purposes) = plan(subject, trace, watches_operands);
-    let replies = subject.run(&requests)?;
-    let are_values_kept = replies.len() == requests.len()
-        && !replies.last().is_some_and(|last| matches!(last.answer, Answer::Failed(_)));
-    let mut found = Judgement {
-        objections: Vec::new(),
-        facts: vec![None; steps.len()],
-        is_tainted: vec![false; steps.len()],
-    };
-    for ((request, &(step, purpose)), reply) in requests.iter().zip(&purposes).zip(replies) {
-        found.is_tainted[step] |= steps[step].operands().iter().any(|&it| found.is_tainted[it]);
-        if found.is_tainted[step] {
-            continue;
-        }
-        let asked = request.operation.kind();
-        if !matches!(purpose, Purpose::Preparation) {
-            tally.count(asked, &reply);
-        }
-        let is_own = matches!(reply.answer, Answer::Failed(_)) && asked != Kind::Facts;
-        if let Some(evidence) = found.weigh(trace, step, purpose, request, reply.answer) {
-            let kind = if is_own { asked } else { steps[step].operation.kind() };
-            found.object(Objection { step, kind, evidence }, tally);
-        }
-    }
-    for (step, it) in steps.iter().enumerate().filter(|_| are_values_kept) {
-        if let Operation::Iterate(update) = &it.operation
-            && !found.is_tainted[it.operands[0]]
-        {
-            let Some((kind, evidence)) = stabilisation::check(subject, update, it.operands[0], steps.len(), tally)? else {
-                continue;
-            };
-            found.object(Objection { step, kind, evidence }, tally);
-            break;
-        }
-    }
-    Ok(found)
+    let mut judgement = Judgement::default();
+    judgement.catch_up(subject, trace, watches_operands, tally).map(|()| judgement)
 }
 
+/// The requests for the steps from `first` on.
 fn plan<'a>(
     subject: &dyn Subject,
     trace: &'a Trace,
+    first: usize,
     watches_operands: bool,
 ) -> (Vec<Request<'a>>, Vec<(usize, Purpose)>) {
     let (profile, steps) = (subject.profile(), &trace.script.steps);
     let (mut requests, mut purposes) = (Vec::with_capacity(64), Vec::with_capacity(64));
-    for (at, step) in steps.iter().enumerate() {
+    for (at, step) in steps.iter().enumerate().skip(first) {
         let (operation, mut operands) = (&step.operation, step.operands);
         let mut add = |request, purpose| {
             requests.push(request);
@@ -183,8 +151,9 @@ fn plan<'a>(
 /// The pairs of values that the lattice laws put in order once this step is done.
 fn orderings(trace: &Trace, at: usize) -> [Option<[usize; 2]>; 3] {
     let steps = &trace.script.steps;
-    let is_upper_bound =
-        |at: usize| matches!(steps[at].operation, Operation::Plain(Kind::Join) | Operation::Widen(_));
+    let is_upper_bound = |at: usize| {
+        matches!(steps[at].operation, Operation::Plain(Kind::Join) | Operation::Widen(_))
+    };
     let [a, b] = steps[at].operands;
     match &steps[at].operation {
         // The third is transitivity.
@@ -193,12 +162,57 @@ fn orderings(trace: &Trace, at: usize) -> [Option<[usize; 2]>; 3] {
         }
         Operation::Plain(Kind::Meet) => [Some([at, a]), Some([at, b]), None],
         Operation::Plain(Kind::Narrow) | Operation::Assume(_) => [Some([at, a]), None, None],
-        Operation::Sized(Kind::Bottom, _) if trace.sorts[0] == trace.sorts[at] => [Some([at, 0]), None, None],
+        Operation::Sized(Kind::Bottom, _) if trace.sorts[0] == trace.sorts[at] => {
+            [Some([at, 0]), Some([at, at]), None]
+        }
         other => [other.makes_value().then_some([at, at]), None, None],
     }
 }
 
 impl Judgement {
+    /// Runs and judges the steps that the trace has gained.
+    pub fn catch_up(
+        &mut self,
+        subject: &mut dyn Subject,
+        trace: &Trace,
+        watches_operands: bool,
+        tally: &mut Tally,
+    ) -> Result<(), Broken> {
+        let (steps, first) = (&trace.script.steps, self.facts.len());
+        let (requests, purposes) = plan(subject, trace, first, watches_operands);
+        let replies = subject.run(&requests)?;
+        let are_values_kept = replies.len() == requests.len()
+            && !replies.last().is_some_and(|last| matches!(last.answer, Answer::Failed(_)));
+        self.facts.resize(steps.len(), None);
+        self.is_tainted.resize(steps.len(), false);
+        for ((request, &(step, purpose)), reply) in requests.iter().zip(&purposes).zip(replies) {
+            self.is_tainted[step] |= steps[step].operands().iter().any(|&it| self.is_tainted[it]);
+            if self.is_tainted[step] {
+                continue;
+            }
+            let asked = request.operation.kind();
+            if !matches!(purpose, Purpose::Preparation) {
+                tally.count(asked, &reply);
+            }
+            let is_own = matches!(reply.answer, Answer::Failed(_)) && asked != Kind::Facts;
+            if let Some(evidence) = self.weigh(trace, step, purpose, request, reply.answer) {
+                let kind = if is_own { asked } else { steps[step].operation.kind() };
+                self.object(Objection { step, kind, evidence }, tally);
+            }
+        }
+        for (step, it) in steps.iter().enumerate().skip(first).filter(|_| are_values_kept) {
+            if let (Operation::Iterate(update), [start, _]) = (&it.operation, it.operands)
+                && !self.is_tainted[start]
+                && let Some((kind, evidence)) =
+                    stabilisation::check(subject, update, start, steps.len(), tally)?
+            {
+                self.object(Objection { step, kind, evidence }, tally);
+                break;
+            }
+        }
+        Ok(())
+    }
+
     fn object(&mut self, objection: Objection, tally: &mut Tally) {
         tally.of(objection.kind).failed += 1;
         self.is_tainted[objection.step] = true;
@@ -213,7 +227,8 @@ impl Judgement {
         request: &Request<'_>,
         answer: Answer,
     ) -> Option<Evidence> {
-        let lost = |facts: &Facts| trace.witnesses[step].iter().find(|it| !facts.contains(it)).cloned();
+        let lost =
+            |facts: &Facts| trace.witnesses[step].iter().find(|it| !facts.contains(it)).cloned();
         match (purpose, answer) {
             (_, Answer::Failed(failure)) => Some(Evidence::Failed(failure)),
             // An unsound join or meet is found where it is the step itself.
@@ -244,7 +259,8 @@ impl Judgement {
 
     /// Witnesses of a query's operands, one for each, that show its answer to be wrong.
     fn refutation(&self, trace: &Trace, step: usize, answer: &Answer) -> Option<Vec<Point>> {
-        let (operation, [a, b]) = (&trace.script.steps[step].operation, trace.script.steps[step].operands);
+        let (operation, [a, b]) =
+            (&trace.script.steps[step].operation, trace.script.steps[step].operands);
         let find = |refutes: &dyn Fn(&Point) -> bool| {
             trace.witnesses[a].iter().find(|it| refutes(it)).map(|it| vec![it.clone()])
         };
@@ -254,21 +270,28 @@ impl Judgement {
                 find(&|point| !above.contains(point))
             }
             (Operation::Plain(Kind::Leq), ..) => None,
-            (Operation::Contains(asked), Answer::Truth(Some(false)), _) => find(&|it| it[..] == asked[..]),
+            (Operation::Contains(asked), Answer::Truth(Some(false)), _) => {
+                find(&|it| it[..] == asked[..])
+            }
             (Operation::Decide(fact), Answer::Truth(Some(claim)), _) => {
                 find(&|point| fact.holds(point) == Some(!claim))
             }
             (_, Answer::Bounds(low, high), sort) => find(&|point| {
                 let value = match (operation, sort) {
                     (Operation::Bounds(expr), _) => evaluate(expr, point),
-                    (Operation::Plain(Kind::BoundsSigned), Sort::Machine(width)) => Some(signed(&point[0], width)),
+                    (Operation::Plain(Kind::BoundsSigned), Sort::Machine(width)) => {
+                        Some(signed(&point[0], width))
+                    }
                     _ => Some(point[0].clone()),
                 };
                 value.is_some_and(|value| is_outside(&value, low, high))
             }),
             (Operation::Plain(kind), Answer::Truth(Some(claim)), Sort::Machine(width)) => {
-                let pairs = trace.witnesses[a].iter().flat_map(|x| trace.witnesses[b].iter().map(move |y| [x, y]));
-                let mut wrong = pairs.filter(|[x, y]| machine::compare(*kind, width, &x[0], &y[0]) != *claim);
+                let pairs = trace.witnesses[a]
+                    .iter()
+                    .flat_map(|x| trace.witnesses[b].iter().map(move |y| [x, y]));
+                let mut wrong =
+                    pairs.filter(|[x, y]| machine::compare(*kind, width, &x[0], &y[0]) != *claim);
                 wrong.next().map(|pair| pair.map(Point::clone).to_vec())
             }
             _ => None,
@@ -283,8 +306,8 @@ fn is_outside(value: &Int, low: &Option<Int>, high: &Option<Int>) -> bool {
 /// Whether two descriptions of a value disagree on some witness of the script. A library is free
 /// to word the same set differently each time.
 fn differ(before: &Facts, after: &Facts, trace: &Trace, value: usize) -> bool {
-    let of_its_sort = trace.sorts.iter().zip(&trace.witnesses).filter(|(it, _)| **it == trace.sorts[value]);
+    let of_its_sort =
+        trace.sorts.iter().zip(&trace.witnesses).filter(|(it, _)| **it == trace.sorts[value]);
     let mut points = of_its_sort.flat_map(|(_, points)| points);
     before != after && points.any(|point| before.contains(point) != after.contains(point))
 }
-

@@ -22,7 +22,17 @@ const SIDE: i32 = 4;
 /// Those whose image of a finite set is finite.
 const RATED: [Kind; 9] = {
     use Kind::*;
-    [Assume, AssumeDisequality, AssumeCongruence, AssumeNonlinear, Assign, AssignNonlinear, Wrap, Join, Meet]
+    [
+        Assume,
+        AssumeDisequality,
+        AssumeCongruence,
+        AssumeNonlinear,
+        Assign,
+        AssignNonlinear,
+        Wrap,
+        Join,
+        Meet,
+    ]
 };
 
 /// One operation on two small parts of a square, which are steps 1 and 2.
@@ -40,7 +50,9 @@ pub fn sample(profile: &Profile, dice: &mut Dice<'_>) -> Option<Trace> {
             let mut ends = [(); 2].map(|()| low + terms.dice.below(SIDE as usize));
             ends.sort();
             let walls = [Relation::Ge, Relation::Le].into_iter().zip(ends);
-            facts.extend(walls.map(|(wall, at)| Fact::Compare(Expr::from(variable).compared(wall, at))));
+            facts.extend(
+                walls.map(|(wall, at)| Fact::Compare(Expr::from(variable).compared(wall, at))),
+            );
         }
         trace.push(Step::new(Operation::Assume(facts), &[0]));
     }
@@ -84,7 +96,8 @@ pub fn rate_sample(
         return Ok(());
     }
     let single = |point: &Point| {
-        let fixed = (0..).zip(point).map(|(at, it)| Expr::from(Var(at)).compared(Relation::Eq, it.clone()));
+        let fixed =
+            (0..).zip(point).map(|(at, it)| Expr::from(Var(at)).compared(Relation::Eq, it.clone()));
         Operation::Assume(fixed.map(Fact::Compare).collect())
     };
     let singles: Vec<Operation> = trace.witnesses[last].iter().map(single).collect();
@@ -105,7 +118,9 @@ pub fn rate_sample(
 
 /// The members of a machine integer of at most four bits, a bit for each.
 pub fn members(facts: &Facts, width: usize) -> u16 {
-    (0..1 << width).filter(|&value| facts.contains(&[Int::from(value)])).fold(0, |set, value: u32| set | 1 << value)
+    (0..1 << width)
+        .filter(|&value| facts.contains(&[Int::from(value)]))
+        .fold(0, |set, value: u32| set | 1 << value)
 }
 
 /// Rates each step of an enumerated pair. Wrapped intervals have no least upper bound, so a result
@@ -118,13 +133,17 @@ pub fn rate_pair(trace: &Trace, judged: &Judgement, shapes: &[Vec<u16>], tally: 
         let image = trace.witnesses[step].iter().map(bit).fold(0, |set: u16, bit| set | bit);
         Some((image, members(judged.facts[step].as_ref()?, width), shapes))
     };
-    if ![0, 1].into_iter().all(|operand| sets(operand).is_some_and(|(image, all, _)| image == all)) {
+    if ![0, 1].into_iter().all(|operand| sets(operand).is_some_and(|(image, all, _)| image == all))
+    {
         return;
     }
     for (at, step) in trace.script.steps.iter().enumerate().skip(2) {
         let kind = step.operation.kind();
-        if let Some((image @ 1.., result, shapes)) = sets(at).filter(|_| kind != Kind::Widen && kind != Kind::Narrow) {
-            let is_better = |shape: &u16| shape & image == image && shape.count_ones() < result.count_ones();
+        if let Some((image @ 1.., result, shapes)) =
+            sets(at).filter(|_| kind != Kind::Widen && kind != Kind::Narrow)
+        {
+            let is_better =
+                |shape: &u16| shape & image == image && shape.count_ones() < result.count_ones();
             tally.rate(kind, !shapes.iter().any(is_better));
         }
     }

@@ -48,7 +48,8 @@ impl Foreign {
     fn apply(&mut self, operations: &[Operation], other: Option<&Foreign>) {
         let Some(held) = self.held.clone() else { return };
         let second = other.and_then(|other| other.held.as_ref()).unwrap_or(&held).number;
-        let (held, variables) = (held.link.make(operations, [held.number, second]), self.variables.clone());
+        let (held, variables) =
+            (held.link.make(operations, [held.number, second]), self.variables.clone());
         *self = Foreign { held, variables, ..Foreign::default() };
     }
 
@@ -64,7 +65,8 @@ impl Foreign {
             let forget: Vec<_> = dropped.map(|(at, _)| Operation::Forget(Var(at))).collect();
             places.resize(places.len().max(wanted.len()).max(1), None);
             let mut vacant = (0..places.len()).filter(|at| !places.contains(&Some(*at)));
-            let targets = places.iter().map(|place| place.or_else(|| vacant.next()).map(|it| Var(it as u32)));
+            let targets =
+                places.iter().map(|place| place.or_else(|| vacant.next()).map(|it| Var(it as u32)));
             let targets = targets.collect::<Option<Vec<Var>>>().expect("there is a place for each");
             self.permute(forget, targets, wanted.len().max(1));
         }
@@ -84,12 +86,17 @@ impl Foreign {
         let Some(held) = self.held.take() else { return };
         for case in &held.facts.0 {
             let moved = case.iter().map(|fact| fact.renamed(&|it| targets[it.0 as usize]));
-            let is_kept = |fact: &Fact| variables_in(fact.sides()).iter().all(|it| (it.0 as usize) < count);
-            let steps = [Operation::Sized(Kind::Top, count), held.link.assumption(moved.filter(is_kept))];
+            let is_kept =
+                |fact: &Fact| variables_in(fact.sides()).iter().all(|it| (it.0 as usize) < count);
+            let steps =
+                [Operation::Sized(Kind::Top, count), held.link.assumption(moved.filter(is_kept))];
             match (held.link.make(&steps, [0; 2]), &self.held) {
                 (None, _) => {}
                 (part, None) => self.held = part,
-                (part, Some(_)) => self.apply(std::slice::from_ref(Operation::JOIN), Some(&Foreign { held: part, ..Foreign::default() })),
+                (part, Some(_)) => self.apply(
+                    std::slice::from_ref(Operation::JOIN),
+                    Some(&Foreign { held: part, ..Foreign::default() }),
+                ),
             }
         }
     }
@@ -134,16 +141,18 @@ impl Foreign {
     fn constraints(&self, case: &[Fact]) -> Vec<Constraint> {
         // The one dimension of a value without variables is unconstrained.
         let named = case.iter().filter(|_| !self.variables.is_empty());
-        named.filter_map(|fact| fact.renamed(&|it| self.variables[it.0 as usize]).to_constraint()).collect()
+        named
+            .filter_map(|fact| fact.renamed(&|it| self.variables[it.0 as usize]).to_constraint())
+            .collect()
     }
 
     /// The standard widening: keeps the constraints that `next` satisfies. Later widenings choose
     /// only among these, and not among what the library has made of them, so the chain ends.
     fn widen_by_dropping(&mut self, next: &Foreign) {
         let halves = |it: Constraint| match it.relation {
-            Relation::Eq if is_linear(&it.left) => {
-                [Relation::Le, Relation::Ge].map(|relation| Constraint { relation, ..it.clone() }).to_vec()
-            }
+            Relation::Eq if is_linear(&it.left) => [Relation::Le, Relation::Ge]
+                .map(|relation| Constraint { relation, ..it.clone() })
+                .to_vec(),
             _ => vec![it],
         };
         let own = || self.to_predicate().into_iter().flat_map(halves).collect();
@@ -157,7 +166,9 @@ impl Foreign {
 
 impl Debug for Foreign {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.to_predicate().iter().map(|it| fmt::from_fn(move |f| write!(f, "{it}")))).finish()
+        f.debug_list()
+            .entries(self.to_predicate().iter().map(|it| fmt::from_fn(move |f| write!(f, "{it}"))))
+            .finish()
     }
 }
 
@@ -181,7 +192,11 @@ impl Lattice for Foreign {
         let aligned = own.align(other);
         match own.ask(Operation::LEQ, &aligned) {
             Some(Answer::Truth(Some(truth))) => truth,
-            Some(_) => theirs.facts.0.iter().any(|case| other.constraints(case).iter().all(|it| self.entails(it))),
+            Some(_) => theirs
+                .facts
+                .0
+                .iter()
+                .any(|case| other.constraints(case).iter().all(|it| self.entails(it))),
             None => own.is_bottom(),
         }
     }
@@ -217,9 +232,13 @@ impl BaseDomain for Foreign {
         let facts: Vec<Fact> = consequences(constraint).into_iter().map(|(fact, _)| fact).collect();
         let is_constant = variables_in(facts.iter().flat_map(Fact::sides)).is_empty();
         match (is_constant, constraint.relation) {
-            (true, _) if facts.iter().any(|fact| fact.holds(&[]) == Some(false)) => *self = Foreign::bottom(),
+            (true, _) if facts.iter().any(|fact| fact.holds(&[]) == Some(false)) => {
+                *self = Foreign::bottom()
+            }
             (true, _) => {}
-            (_, Relation::Ne) if !self.has(Kind::AssumeDisequality) && self.entails(&constraint.negated()) => {
+            (_, Relation::Ne)
+                if !self.has(Kind::AssumeDisequality) && self.entails(&constraint.negated()) =>
+            {
                 *self = Foreign::bottom();
             }
             _ => self.assume(facts),
@@ -227,12 +246,14 @@ impl BaseDomain for Foreign {
     }
 
     fn assign(&mut self, target: Var, value: &Expr) {
-        let kind = |value: &Expr| if is_linear(value) { Kind::Assign } else { Kind::AssignNonlinear };
+        let kind =
+            |value: &Expr| if is_linear(value) { Kind::Assign } else { Kind::AssignNonlinear };
         let Some(value) = arithmetic(value).filter(|value| self.has(kind(value))) else {
             return self.eliminate(target);
         };
         self.include(variables_of(&value).into_iter().chain([target]));
-        let update = Update::assignment(self.dimension(target), renamed(&value, &|it| self.dimension(it)));
+        let update =
+            Update::assignment(self.dimension(target), renamed(&value, &|it| self.dimension(it)));
         self.apply(&[Operation::Update(Direction::Image, update)], None);
     }
 
@@ -254,7 +275,8 @@ impl BaseDomain for Foreign {
             None => vec![Constraint::unsatisfiable()],
             Some([only]) => self.constraints(only),
             Some(cases) => {
-                let mut common: Vec<Constraint> = cases.iter().flat_map(|it| self.constraints(it)).collect();
+                let mut common: Vec<Constraint> =
+                    cases.iter().flat_map(|it| self.constraints(it)).collect();
                 common.sort_unstable();
                 common.dedup();
                 common.retain(|constraint| self.entails(constraint));
@@ -266,7 +288,9 @@ impl BaseDomain for Foreign {
     fn meet_with(&mut self, other: &Self) {
         match self.has(Kind::Meet) || other.is_bottom() {
             true => self.combine(Operation::MEET, other),
-            false => self.assume(other.to_predicate().iter().flat_map(consequences).map(|it| it.0).collect()),
+            false => self.assume(
+                other.to_predicate().iter().flat_map(consequences).map(|it| it.0).collect(),
+            ),
         }
     }
 
@@ -275,7 +299,9 @@ impl BaseDomain for Foreign {
         if held.facts.0.iter().all(|case| self.constraints(case).contains(constraint)) {
             return true;
         }
-        let exact = consequences(constraint).into_iter().find(|(fact, is_exact)| *is_exact && self.has(fact.guard_kind()));
+        let exact = consequences(constraint)
+            .into_iter()
+            .find(|(fact, is_exact)| *is_exact && self.has(fact.guard_kind()));
         if let Some((fact, _)) = exact.filter(|_| self.has(Kind::Decide)) {
             let mut own = self.clone();
             own.include(variables_in(fact.sides()));
@@ -311,7 +337,8 @@ impl BaseDomain for Foreign {
     }
 
     fn bounds(&self, expr: &Expr) -> (Option<Int>, Option<Int>) {
-        let Some(expr) = arithmetic(expr).filter(|it| is_linear(it) && self.has(Kind::Bounds)) else {
+        let Some(expr) = arithmetic(expr).filter(|it| is_linear(it) && self.has(Kind::Bounds))
+        else {
             return (None, None);
         };
         let mut own = self.clone();

@@ -24,7 +24,7 @@ const START_UP: Duration = Duration::from_secs(20);
 const ANY_OPERANDS: &str = "any-operands";
 
 const INTEGER_EXAMPLES: &str = "
-    witness (2, 7, -30), (12, 47, -10)
+    witness (2, 7, -30), (12, 47, -10), (22, 7, -10)
     a = top(x, y, z)
     b = assume(a, x == 2, y == 7, z == -30)
     c = assume(a, x == 12, y == 47, z == -10)
@@ -48,7 +48,8 @@ const INTEGER_EXAMPLES: &str = "
     e = wrap(b, y, 8 bits, unsigned)
     e = forget(b, y)
     e = rename(b, y, z, x)
-    e = expand(b, x, z)
+    f = assume(a, x - z == 32)
+    e = expand(f, x, z)
     e = fold(b, x, z)
     e = join(b, c)
     e = meet(a, b)
@@ -78,20 +79,25 @@ const MACHINE_EXAMPLES: &str = "
 pub(super) fn greet(launch: &Launch) -> Result<(Process, Profile), Broken> {
     let name = &launch.name;
     let needs = launch.needs.as_ref().map_or_else(String::new, |it| format!("\nIt needs {it}."));
-    let mut process = Process::spawn(launch)
-        .map_err(|error| Broken(format!("cannot start `{}` for {name}: {error}{needs}", launch.command[0])))?;
+    let mut process = Process::spawn(launch).map_err(|error| {
+        Broken(format!("cannot start `{}` for {name}: {error}{needs}", launch.command[0]))
+    })?;
     let mut ask = |request: &str, read: &mut dyn FnMut(&str) -> Result<(), String>| {
         process.send(&format!("{request}\n"));
         let (why, reply, hint) = match process.receive(launch.timeout.max(START_UP)) {
-            Ok(line) => match (line.to_owned() + " ").strip_prefix("ok ").map(|rest| read(rest.trim())) {
-                Some(Ok(())) => return Ok(()),
-                Some(Err(why)) => (why, clipped(line), ""),
-                None => ("the reply should start with `ok`".to_owned(), clipped(line), ""),
-            },
+            Ok(line) => {
+                match (line.to_owned() + " ").strip_prefix("ok ").map(|rest| read(rest.trim())) {
+                    Some(Ok(())) => return Ok(()),
+                    Some(Err(why)) => (why, clipped(line), ""),
+                    None => ("the reply should start with `ok`".to_owned(), clipped(line), ""),
+                }
+            }
             Err(Silence::Failed(Failure::Hang(why))) => {
                 (why, "(none)".to_owned(), "\nDoes it flush its output after each line?")
             }
-            Err(Silence::Failed(Failure::Crash(why)) | Silence::Quit(why)) => (why, "(none)".to_owned(), &*needs),
+            Err(Silence::Failed(Failure::Crash(why)) | Silence::Quit(why)) => {
+                (why, "(none)".to_owned(), &*needs)
+            }
         };
         Err(Broken(format!(
             "the adapter {name} does not start: {why}\n  request: {request}\n  reply:   {reply}{}{hint}",
@@ -128,7 +134,9 @@ fn read_kinds(reply: &str, profile: &mut Profile) -> Result<(), String> {
     let is_half = profile.has(Kind::Top) != profile.has(Kind::Assume);
     match profile.has(Kind::Facts) && !is_half && (has_integers || profile.has_machine_integers()) {
         true => Ok(()),
-        false => Err("it must support `facts`, and `top` with `assume`, or `range`, or `pattern`".into()),
+        false => {
+            Err("it must support `facts`, and `top` with `assume`, or `range`, or `pattern`".into())
+        }
     }
 }
 
@@ -136,13 +144,22 @@ fn examples(profile: &Profile) -> Vec<Script> {
     let machine = |constants: &str| format!("{constants}{}", MACHINE_EXAMPLES.replace(';', "\n"));
     let texts = [
         (Kind::Top, INTEGER_EXAMPLES.to_owned()),
-        (Kind::Range, machine("b = range(8 bits, 45)\nc = range(8 bits, 3)\nd = range(8 bits, 3 to 9 by 2)")),
-        (Kind::Pattern, machine("b = pattern(00101101)\nc = pattern(00000011)\nd = pattern(0001??1?)")),
+        (
+            Kind::Range,
+            machine("b = range(8 bits, 45)\nc = range(8 bits, 3)\nd = range(8 bits, 3 to 9 by 2)"),
+        ),
+        (
+            Kind::Pattern,
+            machine("b = pattern(00101101)\nc = pattern(00000011)\nd = pattern(0001??1?)"),
+        ),
     ];
     let wanted = texts.into_iter().filter(|(kind, _)| profile.has(*kind));
     let scripts = wanted.map(|(_, text)| text.parse::<Script>().expect("the examples are scripts"));
-    let mut examples: Vec<Script> = scripts.flat_map(|all| (0..all.steps.len()).map(move |at| all.slice(at))).collect();
-    examples.retain(|example| example.steps.iter().all(|step| profile.lacks(&step.operation).is_none()));
+    let mut examples: Vec<Script> =
+        scripts.flat_map(|all| (0..all.steps.len()).map(move |at| all.slice(at))).collect();
+    examples.retain(|example| {
+        example.steps.iter().all(|step| profile.lacks(&step.operation).is_none())
+    });
     examples
 }
 

@@ -36,13 +36,22 @@ impl Link {
     pub fn new(library: Library) -> Result<Rc<Link>, Broken> {
         let needed = [Kind::Top, Kind::Assume, Kind::Forget, Kind::Join, Kind::Leq];
         let profile = library.profile().clone();
-        let missing: Vec<_> = needed.into_iter().filter(|it| !profile.has(*it)).map(Kind::name).collect();
+        let missing: Vec<_> =
+            needed.into_iter().filter(|it| !profile.has(*it)).map(Kind::name).collect();
         if !missing.is_empty() {
             let (name, missing) = (&library.launch.name, missing.join(", "));
-            return Err(Broken(format!("{name} can be probed, but cannot run on programs: it lacks {missing}")));
+            return Err(Broken(format!(
+                "{name} can be probed, but cannot run on programs: it lacks {missing}"
+            )));
         }
         let (library, allowance) = (RefCell::new(library), Cell::new(Duration::MAX));
-        Ok(Rc::new(Link { library, profile, free: RefCell::default(), unused: Cell::new(0), allowance }))
+        Ok(Rc::new(Link {
+            library,
+            profile,
+            free: RefCell::default(),
+            unused: Cell::new(0),
+            allowance,
+        }))
     }
 
     /// Makes this the library of new values in this thread, and gives it this much more time.
@@ -51,7 +60,7 @@ impl Link {
         CURRENT.set(Some(self.clone()));
     }
 
-    pub(super) fn current() -> Rc<Link> {
+    pub fn current() -> Rc<Link> {
         CURRENT.with_borrow(Option::clone).expect("a library is current")
     }
 
@@ -64,7 +73,9 @@ impl Link {
         let stop = |why| -> ! { std::panic::resume_unwind(Box::new(why)) };
         let replies = self.library.borrow_mut().run(requests);
         let mut last = Answer::Done;
-        for (request, reply) in requests.iter().zip(replies.unwrap_or_else(|it| stop(Interruption::Broken(it)))) {
+        for (request, reply) in
+            requests.iter().zip(replies.unwrap_or_else(|it| stop(Interruption::Broken(it))))
+        {
             last = match reply.answer {
                 Answer::Failed(Failure::Crash(why)) => {
                     let kind = request.operation.kind();
@@ -81,19 +92,34 @@ impl Link {
     }
 
     /// Applies the operations in turn, the first to `operands`. `None` if the result is empty.
-    pub(super) fn make(self: &Rc<Link>, operations: &[Operation], operands: [usize; 2]) -> Option<Rc<Held>> {
-        let number = self.free.borrow_mut().pop().unwrap_or_else(|| self.unused.replace(self.unused.get() + 1));
+    pub(super) fn make(
+        self: &Rc<Link>,
+        operations: &[Operation],
+        operands: [usize; 2],
+    ) -> Option<Rc<Held>> {
+        let number = self
+            .free
+            .borrow_mut()
+            .pop()
+            .unwrap_or_else(|| self.unused.replace(self.unused.get() + 1));
         let operands = std::iter::once(operands).chain(std::iter::repeat([number; 2]));
-        let made = operations.iter().zip(operands).map(|(it, operands)| Request::make(number, it, operands));
+        let made = operations
+            .iter()
+            .zip(operands)
+            .map(|(it, operands)| Request::make(number, it, operands));
         let requests: Vec<_> = made.chain([Request::facts(number)]).collect();
-        let Answer::Facts(facts) = self.run(&requests) else { unreachable!("the last asks for facts") };
+        let Answer::Facts(facts) = self.run(&requests) else {
+            unreachable!("the last asks for facts")
+        };
         let held = Held { link: self.clone(), number, facts };
         (!held.facts.0.is_empty()).then(|| Rc::new(held))
     }
 
     /// Those of the facts that the library can assume.
     pub(super) fn assumption(&self, facts: impl IntoIterator<Item = Fact>) -> Operation {
-        Operation::Assume(facts.into_iter().filter(|fact| self.profile.has(fact.guard_kind())).collect())
+        Operation::Assume(
+            facts.into_iter().filter(|fact| self.profile.has(fact.guard_kind())).collect(),
+        )
     }
 }
 
@@ -109,4 +135,3 @@ impl Drop for Held {
         self.link.free.borrow_mut().push(self.number);
     }
 }
-

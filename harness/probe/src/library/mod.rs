@@ -91,27 +91,39 @@ impl Library {
             let sort_of = |&operand: &usize| self.sorts.get(operand).copied().flatten();
             // It was sent before we knew that an operand was never made, so any reply will do.
             let is_moot = operands.iter().any(|operand| sort_of(operand).is_none());
-            let sort = (!is_moot).then(|| Sort::of(request.operation, operands.first().and_then(sort_of)));
+            let sort =
+                (!is_moot).then(|| Sort::of(request.operation, operands.first().and_then(sort_of)));
             let received = process.receive(self.launch.timeout);
             if let Some(transcript) = &mut self.transcript {
-                let shown = received.as_ref().map_or("(none)".to_owned(), |line| wire::clipped(line));
+                let shown =
+                    received.as_ref().map_or("(none)".to_owned(), |line| wire::clipped(line));
                 *transcript += &format!("  request: {sent}\n  reply:   {shown}\n");
             }
             let broken = |why: String| {
-                Broken(format!("the adapter {} is broken: {why}\n  request: {}", self.launch.name, wire::clipped(sent)))
+                Broken(format!(
+                    "the adapter {} is broken: {why}\n  request: {}",
+                    self.launch.name,
+                    wire::clipped(sent)
+                ))
             };
             let reply = match (received, sort) {
                 (Ok(_), None) => Reply { answer: Answer::Done, nanoseconds: None },
-                (Ok(line), Some(sort)) => wire::read_reply(line, request.operation, sort).map_err(|why| {
-                    Broken(format!("{}\n  reply:   {}", broken(why), wire::clipped(line)))
-                })?,
+                (Ok(line), Some(sort)) => {
+                    wire::read_reply(line, request.operation, sort).map_err(|why| {
+                        Broken(format!("{}\n  reply:   {}", broken(why), wire::clipped(line)))
+                    })?
+                }
                 (Err(_), None) => return Ok(false),
                 (Err(Silence::Failed(failure)), _) => {
                     replies.push(Reply { answer: Answer::Failed(failure), nanoseconds: None });
                     return Ok(false);
                 }
                 (Err(Silence::Quit(how)), _) => {
-                    return Err(Broken(format!("{}\n  reply:   (none){}", broken(how), process.last_words())));
+                    return Err(Broken(format!(
+                        "{}\n  reply:   (none){}",
+                        broken(how),
+                        process.last_words()
+                    )));
                 }
             };
             if request.operation.makes_value() {

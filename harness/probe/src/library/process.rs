@@ -82,9 +82,13 @@ impl Process {
             match (&mut self.channel).take(room).read_until(b'\n', &mut self.line) {
                 Ok(_) if self.line.ends_with(b"\n") => break,
                 Ok(_) if self.line.len() as u64 == LONGEST_REPLY => {
-                    return Err(Silence::Quit(format!("a reply has over {} MiB", LONGEST_REPLY >> 20)));
+                    return Err(Silence::Quit(format!(
+                        "a reply has over {} MiB",
+                        LONGEST_REPLY >> 20
+                    )));
                 }
-                Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) => {}
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) => {}
                 _ => return Err(self.cause_of_death()),
             }
             let used = self.cpu_time();
@@ -108,17 +112,23 @@ impl Process {
         let patience = Instant::now() + Duration::from_secs(2);
         let status = loop {
             match self.child.try_wait() {
-                Ok(Some(status)) if self.listener.is_finished() || Instant::now() > patience => break status,
+                Ok(Some(status)) if self.listener.is_finished() || Instant::now() > patience => {
+                    break status;
+                }
                 Ok(_) if Instant::now() <= patience => thread::sleep(Duration::from_millis(1)),
                 _ => return Silence::Quit("it closed its output".to_owned()),
             }
         };
         // A shell that wraps the adapter reports a signal as 128 and more.
-        match status.signal().or(status.code().filter(|code| (129..160).contains(code)).map(|code| code - 128)) {
+        match status
+            .signal()
+            .or(status.code().filter(|code| (129..160).contains(code)).map(|code| code - 128))
+        {
             Some(signal) => {
                 let how = std::process::ExitStatus::from_raw(signal);
                 let last = self.last_words.lock().expect("no holder panics").front().cloned();
-                let words = last.map_or_else(String::new, |line| format!(", after writing: {line}"));
+                let words =
+                    last.map_or_else(String::new, |line| format!(", after writing: {line}"));
                 Silence::Failed(Failure::Crash(format!("the process died of {how}{words}")))
             }
             None => Silence::Quit(format!("it ended with {status}")),

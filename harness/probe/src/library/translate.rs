@@ -21,7 +21,8 @@ pub(super) fn arithmetic(expr: &Expr) -> Option<Expr> {
 
 /// Facts that follow from a constraint, each with whether it says all that the constraint does.
 pub(super) fn consequences(constraint: &Constraint) -> Vec<(Fact, bool)> {
-    let Some((left, right)) = arithmetic(&constraint.left).zip(arithmetic(&constraint.right)) else {
+    let Some((left, right)) = arithmetic(&constraint.left).zip(arithmetic(&constraint.right))
+    else {
         return Vec::new();
     };
     let mut facts = Vec::new();

@@ -61,7 +61,9 @@ impl Line<'_> {
 
     fn update(&mut self, Update { left, bounds, denominator }: &Update) -> &mut Self {
         match (left, bounds.as_slice()) {
-            (Expr::Var(x), [(Relation::Eq, value)]) => self.variable(*x).word(denominator).expr(value),
+            (Expr::Var(x), [(Relation::Eq, value)]) => {
+                self.variable(*x).word(denominator).expr(value)
+            }
             (Expr::Var(x), [(relation, bound)]) => {
                 self.variable(*x).word(denominator).relation(*relation).expr(bound)
             }
@@ -88,15 +90,18 @@ pub(super) fn write_request(text: &mut String, request: &Request<'_>) {
         Operation::Sized(_, size) => line.word(size),
         Operation::Assume(facts) => facts.iter().fold(line, Line::fact),
         Operation::Update(_, update) => line.update(update),
-        Operation::Wrap { variable, width, is_signed } => {
-            line.variable(*variable).word(width).word(if *is_signed { "signed" } else { "unsigned" })
-        }
+        Operation::Wrap { variable, width, is_signed } => line
+            .variable(*variable)
+            .word(width)
+            .word(if *is_signed { "signed" } else { "unsigned" }),
         Operation::Forget(variable) => line.variable(*variable),
         Operation::Rename(targets) => targets.iter().copied().fold(line, Line::variable),
         Operation::Expand(x, y) | Operation::Fold(x, y) => line.variable(*x).variable(*y),
         Operation::Range(it) => line.word(it.width).word(&it.low).word(&it.high).word(&it.stride),
         Operation::Pattern(pattern) => line.word(pattern),
-        Operation::Widen(numbers) | Operation::Contains(numbers) => numbers.iter().fold(line, Line::word),
+        Operation::Widen(numbers) | Operation::Contains(numbers) => {
+            numbers.iter().fold(line, Line::word)
+        }
         Operation::Decide(fact) => line.fact(fact),
         Operation::Bounds(expr) => line.expr(expr),
         Operation::Iterate(_) => unreachable!("it is made of other requests"),
@@ -117,7 +122,9 @@ pub(super) fn read_reply(line: &str, operation: &Operation, sort: Sort) -> Resul
         _ => return Err("a reply starts with `ok`, `raised` or `error`".to_owned()),
     }
     let (rest, nanoseconds) = match rest.rsplit_once('@') {
-        Some((rest, time)) => (rest, Some(time.parse().map_err(|_| "expected nanoseconds after `@`")?)),
+        Some((rest, time)) => {
+            (rest, Some(time.parse().map_err(|_| "expected nanoseconds after `@`")?))
+        }
         None => (rest, None),
     };
     let mut words = Words { rest: rest.split_ascii_whitespace(), sort };
@@ -147,7 +154,9 @@ struct Words<'a> {
 
 fn integer(word: &str) -> Result<Int, String> {
     let small = word.parse::<i64>().map(Int::from);
-    small.or_else(|_| word.parse()).map_err(|_| format!("expected an integer, not `{}`", clipped(word)))
+    small
+        .or_else(|_| word.parse())
+        .map_err(|_| format!("expected an integer, not `{}`", clipped(word)))
 }
 
 /// `dividend / divisor`, rounded down, in terms of a remainder that truncates.
@@ -163,7 +172,11 @@ impl<'a> Words<'a> {
 
     fn positive(&mut self) -> Result<Int, String> {
         let value = integer(self.next()?)?;
-        if value > Int::ZERO { Ok(value) } else { Err(format!("expected a positive integer, not {value}")) }
+        if value > Int::ZERO {
+            Ok(value)
+        } else {
+            Err(format!("expected a positive integer, not {value}"))
+        }
     }
 
     /// `none`, an integer or a fraction. Only integers matter, so it is rounded against `outward`.
@@ -216,7 +229,9 @@ impl<'a> Words<'a> {
                 pattern if pattern.width == width => Ok(Fact::Pattern(pattern)),
                 _ => Err(format!("this value has {width} bits")),
             },
-            (_, _, Sort::Machine(_)) => Err(format!("expected `range` or `pattern`, not `{}`", clipped(first))),
+            (_, _, Sort::Machine(_)) => {
+                Err(format!("expected `range` or `pattern`, not `{}`", clipped(first)))
+            }
             _ => Err(format!("expected a comparison or `divides`, not `{}`", clipped(first))),
         }
     }

@@ -5,6 +5,7 @@ use domains::lang::{Arithmetic, Int, Relation};
 
 use super::VARIABLES;
 use crate::fact::{Fact, is_linear};
+use crate::linear::Linear;
 use crate::operation::Update;
 
 /// Expressions are trees, and what reads them recurses.
@@ -176,7 +177,7 @@ impl<'a> Tokens<'a> {
             (_, [(Ne, _)]) => false,
             (Expr::Var(_), [(Eq, _)]) => are_linear || denominator.is_one(),
             (Expr::Var(_), [_] | [(Ge, _), (Le, _)]) => are_linear,
-            (_, [_]) => are_linear && denominator.is_one(),
+            (_, [_]) => are_linear && denominator.is_one() && Linear::is_proper(&left),
             _ => false,
         };
         match agree && is_offered && !denominator.is_zero() {

@@ -51,7 +51,9 @@ impl Sort {
     /// The sort of a result, given that of the first operand.
     pub fn of(operation: &Operation, operand: Option<Sort>) -> Sort {
         match operation {
-            Operation::Sized(Kind::Top | Kind::Bottom | Kind::Resize, count) => Sort::Integers(*count),
+            Operation::Sized(Kind::Top | Kind::Bottom | Kind::Resize, count) => {
+                Sort::Integers(*count)
+            }
             Operation::Sized(_, width) => Sort::Machine(*width),
             Operation::Range(range) => Sort::Machine(range.width),
             Operation::Pattern(pattern) => Sort::Machine(pattern.width),
@@ -88,7 +90,10 @@ impl Script {
         let number = |step: &usize| is_needed[..*step].iter().filter(|&&needed| needed).count();
         let kept = self.steps.iter().zip(&is_needed).filter(|(_, needed)| **needed);
         let steps = kept.map(|(step, _)| {
-            Step::new(step.operation.clone(), &step.operands().iter().map(number).collect::<Vec<_>>())
+            Step::new(
+                step.operation.clone(),
+                &step.operands().iter().map(number).collect::<Vec<_>>(),
+            )
         });
         Script { points: self.points.clone(), steps: steps.collect(), ..*self }
     }

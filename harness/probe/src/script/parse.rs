@@ -43,7 +43,8 @@ impl FromStr for Pattern {
         if !(1..=MOST_BITS).contains(&text.len()) || text.contains(|c| !"01?".contains(c)) {
             return Err(format!("a pattern is 1 to {MOST_BITS} of 0, 1 and ?"));
         }
-        let number = |has: fn(u8) -> bool| text.bytes().fold(Int::ZERO, |n, c| n * 2 + u8::from(has(c)));
+        let number =
+            |has: fn(u8) -> bool| text.bytes().fold(Int::ZERO, |n, c| n * 2 + u8::from(has(c)));
         Ok(Pattern { width: text.len(), known: number(|c| c != b'?'), bits: number(|c| c == b'1') })
     }
 }
@@ -55,7 +56,8 @@ impl<'a> Reader<'a> {
         }
         let mut tokens = Tokens::new(line)?;
         if tokens.skip("keep") {
-            let count = |token: &str| token.parse().ok().filter(|n| (2..=MOST_WITNESSES).contains(n));
+            let count =
+                |token: &str| token.parse().ok().filter(|n| (2..=MOST_WITNESSES).contains(n));
             script.most_witnesses = tokens.take(&format!("2 to {MOST_WITNESSES}"), count)?;
         } else if tokens.skip("witness") {
             for point in tokens.list(point)? {
@@ -74,13 +76,16 @@ impl<'a> Reader<'a> {
     fn count_variables(&mut self, count: usize) -> Parsed<()> {
         match *self.variables.get_or_insert(count) {
             _ if count == 0 => Err("there must be a variable".to_owned()),
-            earlier if earlier != count => Err(format!("{count} variables here, but {earlier} above")),
+            earlier if earlier != count => {
+                Err(format!("{count} variables here, but {earlier} above"))
+            }
             _ => Ok(()),
         }
     }
 
     fn step(&mut self, line: &'a str) -> Parsed<Step> {
-        let (head, rest) = line.split_once('(').ok_or("expected an operation, as in `c = join(a, b)`")?;
+        let (head, rest) =
+            line.split_once('(').ok_or("expected an operation, as in `c = join(a, b)`")?;
         let (result, name) = match head.split_once('=') {
             Some((result, name)) => (Some(result.trim()), name.trim()),
             None => (None, head.trim()),
@@ -111,11 +116,14 @@ impl<'a> Reader<'a> {
         if kind.is_some_and(|named| named != actual) {
             return Err(format!("with these arguments the operation is called `{actual}`"));
         }
-        if operands.iter().any(|&it| Some(self.values[it].1) != sort) || !accepts(&operation, sort) {
+        if operands.iter().any(|&it| Some(self.values[it].1) != sort) || !accepts(&operation, sort)
+        {
             return Err(format!("`{name}` does not take these operands and arguments"));
         }
         if result.is_some() != operation.makes_value() {
-            return Err("an operation has a name in front if it makes a value, and only then".into());
+            return Err(
+                "an operation has a name in front if it makes a value, and only then".into()
+            );
         }
         if let Operation::Sized(Kind::Top | Kind::Bottom, count) = operation {
             self.count_variables(count)?;
@@ -149,8 +157,12 @@ fn arguments(kind: Kind, tokens: &mut Tokens<'_>) -> Parsed<Operation> {
             }
             Operation::Sized(kind, variables.len())
         }
-        _ if (Assume..=AssumeNonlinear).contains(&kind) => Operation::Assume(tokens.list(Tokens::fact)?),
-        _ if (Assign..=AssignForm).contains(&kind) => Operation::Update(Direction::Image, tokens.update()?),
+        _ if (Assume..=AssumeNonlinear).contains(&kind) => {
+            Operation::Assume(tokens.list(Tokens::fact)?)
+        }
+        _ if (Assign..=AssignForm).contains(&kind) => {
+            Operation::Update(Direction::Image, tokens.update()?)
+        }
         _ if (Substitute..=SubstituteForm).contains(&kind) => {
             Operation::Update(Direction::Preimage, tokens.update()?)
         }

@@ -35,7 +35,8 @@ fn name(variable: Var) -> String {
 
 /// `mark` follows each variable. Parentheses keep the tree, so that it reads back the same.
 fn infix(expr: &Expr, mark: &str) -> String {
-    let strength = |expr: &Expr| expr.as_arithmetic().map_or(2, |(op, ..)| u8::from(!op.is_additive()));
+    let strength =
+        |expr: &Expr| expr.as_arithmetic().map_or(2, |(op, ..)| u8::from(!op.is_additive()));
     match (expr, expr.as_arithmetic()) {
         (Expr::Var(variable), _) => name(*variable) + mark,
         (_, Some((operation, left, right))) => {
@@ -91,7 +92,8 @@ impl Display for Pattern {
 
 impl Display for Facts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let case = |facts: &Vec<Fact>| if facts.is_empty() { "anything".into() } else { listed(facts) };
+        let case =
+            |facts: &Vec<Fact>| if facts.is_empty() { "anything".into() } else { listed(facts) };
         match self.0.as_slice() {
             [] => f.write_str("nothing"),
             cases => f.write_str(&cases.iter().map(case).collect::<Vec<_>>().join("; or ")),
@@ -102,9 +104,13 @@ impl Display for Facts {
 impl Display for Update {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let bound = |(relation, right): &(Relation, Expr)| {
-            let (left, relation, right) = (infix(&self.left, "'"), sign(*relation), infix(right, ""));
+            let (left, relation, right) =
+                (infix(&self.left, "'"), sign(*relation), infix(right, ""));
             match self.denominator.is_one() {
                 true => format!("{left} {relation} {right}"),
+                false if !right.contains(' ') => {
+                    format!("{left} {relation} {right} over {}", self.denominator)
+                }
                 false => format!("{left} {relation} ({right}) over {}", self.denominator),
             }
         };

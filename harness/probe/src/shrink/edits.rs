@@ -45,9 +45,10 @@ pub(super) fn expressions_in(operation: &mut Operation) -> Vec<&mut Expr> {
         Operation::Assume(facts) => facts.iter_mut().flat_map(sides).collect(),
         Operation::Decide(fact) => sides(fact),
         Operation::Bounds(expr) => vec![expr],
-        Operation::Update(_, update) | Operation::Iterate(update) => {
-            [&mut update.left].into_iter().chain(update.bounds.iter_mut().map(|it| &mut it.1)).collect()
-        }
+        Operation::Update(_, update) | Operation::Iterate(update) => [&mut update.left]
+            .into_iter()
+            .chain(update.bounds.iter_mut().map(|it| &mut it.1))
+            .collect(),
         _ => Vec::new(),
     }
 }
@@ -66,7 +67,9 @@ fn with_fewer_variables(script: &Script) -> Vec<Script> {
             expressions_in(&mut step.operation).into_iter().for_each(|it| *it = renamed(it, &name));
             match &mut step.operation {
                 Operation::Sized(_, count) => *count -= 1,
-                Operation::Wrap { variable, .. } | Operation::Forget(variable) => *variable = name(*variable),
+                Operation::Wrap { variable, .. } | Operation::Forget(variable) => {
+                    *variable = name(*variable)
+                }
                 Operation::Expand(x, y) | Operation::Fold(x, y) => (*x, *y) = (name(*x), name(*y)),
                 Operation::Contains(point) => _ = point.remove(dropped as usize),
                 Operation::Rename(targets) => {
@@ -85,7 +88,9 @@ fn with_fewer_variables(script: &Script) -> Vec<Script> {
 /// distance from the pole that is nearest.
 fn with_fewer_bits(script: &Script) -> Vec<Script> {
     let widths = script.steps.iter().filter_map(|step| match &step.operation {
-        Operation::Range(Range { width, .. }) | Operation::Pattern(Pattern { width, .. }) => Some(*width),
+        Operation::Range(Range { width, .. }) | Operation::Pattern(Pattern { width, .. }) => {
+            Some(*width)
+        }
         Operation::Sized(Kind::Truncate, width) => Some(*width),
         _ => None,
     });
@@ -97,7 +102,8 @@ fn with_fewer_bits(script: &Script) -> Vec<Script> {
                 Operation::Sized(_, width) => *width -= less,
                 Operation::Range(range) => {
                     let width = range.width - less;
-                    let is_near_middle = (1..=2).any(|it| &range.low >> (range.width.max(2) - 2) == Int::from(it));
+                    let is_near_middle =
+                        (1..=2).any(|it| &range.low >> (range.width.max(2) - 2) == Int::from(it));
                     let low = &range.low + (Int::from(u8::from(is_near_middle)) << (width - 1));
                     let stride = unsigned(&range.stride, width).max(Int::ONE);
                     let steps = range.steps().min(((Int::ONE << width) - 1) / &stride);
@@ -105,7 +111,8 @@ fn with_fewer_bits(script: &Script) -> Vec<Script> {
                 }
                 Operation::Pattern(pattern) => {
                     let width = pattern.width - less;
-                    let [known, bits] = [&pattern.known, &pattern.bits].map(|it| unsigned(it, width));
+                    let [known, bits] =
+                        [&pattern.known, &pattern.bits].map(|it| unsigned(it, width));
                     *pattern = Pattern { width, known, bits };
                 }
                 _ => {}
@@ -113,7 +120,8 @@ fn with_fewer_bits(script: &Script) -> Vec<Script> {
         }
         script
     };
-    let targets = [2, 3, 4, 8, 16, 32, least - 1].into_iter().filter(|width| (1..least).contains(width));
+    let targets =
+        [2, 3, 4, 8, 16, 32, least - 1].into_iter().filter(|width| (1..least).contains(width));
     targets.map(|width| narrowed(least - width)).collect()
 }
 
@@ -141,11 +149,17 @@ fn operations(operation: &Operation) -> Vec<Operation> {
         Operation::Wrap { variable, width: 9.., is_signed } => {
             found.push(Operation::Wrap { variable: *variable, width: 8, is_signed: *is_signed });
         }
-        Operation::Widen(thresholds) if !thresholds.is_empty() => found.push(Operation::Widen(Vec::new())),
+        Operation::Widen(thresholds) if !thresholds.is_empty() => {
+            found.push(Operation::Widen(Vec::new()))
+        }
         Operation::Range(range) => found.extend(ranges(range).map(Operation::Range)),
         Operation::Pattern(pattern) => {
-            let unknown = (0..pattern.width).map(|bit| Int::ONE << bit).filter(|bit| (bit & &pattern.known).is_zero());
-            found.extend(unknown.map(|bit| Operation::Pattern(Pattern { known: &pattern.known | bit, ..pattern.clone() })));
+            let unknown = (0..pattern.width)
+                .map(|bit| Int::ONE << bit)
+                .filter(|bit| (bit & &pattern.known).is_zero());
+            found.extend(unknown.map(|bit| {
+                Operation::Pattern(Pattern { known: &pattern.known | bit, ..pattern.clone() })
+            }));
         }
         _ => {}
     }
@@ -164,12 +178,18 @@ fn ranges(range: &Range) -> impl Iterator<Item = Range> {
     let mut parts = Vec::new();
     for fewer in numbers(&steps) {
         let from_the_end = unsigned(&(&high - &stride * &fewer), width);
-        parts.extend([(low.clone(), stride.clone(), fewer.clone()), (from_the_end, stride.clone(), fewer)]);
+        parts.extend([
+            (low.clone(), stride.clone(), fewer.clone()),
+            (from_the_end, stride.clone(), fewer),
+        ]);
     }
     parts.extend(numbers(&stride).into_iter().map(|stride| (low.clone(), stride, steps.clone())));
     parts.extend(numbers(&low).into_iter().map(|low| (low, stride.clone(), steps.clone())));
     let is_range = |(_, stride, steps): &(Int, Int, Int)| steps.is_zero() || !stride.is_zero();
-    parts.into_iter().filter(is_range).map(move |(low, stride, steps)| Range::stepping(width, low, stride, steps))
+    parts
+        .into_iter()
+        .filter(is_range)
+        .map(move |(low, stride, steps)| Range::stepping(width, low, stride, steps))
 }
 
 fn expressions(expr: &Expr) -> Vec<Expr> {

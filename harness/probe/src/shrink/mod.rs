@@ -38,11 +38,13 @@ pub fn shrink(
     deadline: Option<Instant>,
 ) -> Result<Option<Finding>, Broken> {
     let own = Instant::now() + PATIENCE;
-    let mut shrinker = Shrinker { rig, symptom, deadline: deadline.map_or(own, |it| it.min(own)), tried: 0 };
+    let mut shrinker =
+        Shrinker { rig, symptom, deadline: deadline.map_or(own, |it| it.min(own)), tried: 0 };
     let Some(mut best) = shrinker.test(script.clone())? else { return Ok(None) };
     let sliced = best.script.slice(best.fault.step);
     shrinker.improve(&mut best, [sliced])?;
-    let isolated = best.fault.isolated.clone().filter(|it| it.steps.len() <= best.script.steps.len());
+    let isolated =
+        best.fault.isolated.clone().filter(|it| it.steps.len() <= best.script.steps.len());
     shrinker.improve(&mut best, isolated)?;
     let unthinned = Script { most_witnesses: WITNESSES, ..best.script.clone() };
     shrinker.improve(&mut best, [unthinned])?;
@@ -72,7 +74,9 @@ impl Shrinker<'_> {
         for candidate in candidates {
             // Dropping points and steps is cheap, and worth a moment past the deadline.
             let is_late = Instant::now() >= self.deadline && self.tried > 16;
-            if is_late && candidate.points.len() >= best.script.points.len() || self.tried >= MOST_CANDIDATES {
+            if is_late && candidate.points.len() >= best.script.points.len()
+                || self.tried >= MOST_CANDIDATES
+            {
                 break;
             }
             if let Some(found) = self.test(candidate)? {
@@ -87,10 +91,14 @@ impl Shrinker<'_> {
     fn drop_points(&mut self, best: &mut Finding) -> Result<(), Broken> {
         loop {
             let (script, count) = (best.script.clone(), best.script.points.len());
-            let sizes = [count, count / 2, count / 4, 1].into_iter().filter(|size| (1..=count).contains(size));
+            let sizes = [count, count / 2, count / 4, 1]
+                .into_iter()
+                .filter(|size| (1..=count).contains(size));
             let mut sizes: Vec<usize> = sizes.collect();
             sizes.dedup();
-            let cuts = sizes.into_iter().flat_map(|size| (0..count).step_by(size).rev().map(move |at| at..count.min(at + size)));
+            let cuts = sizes.into_iter().flat_map(|size| {
+                (0..count).step_by(size).rev().map(move |at| at..count.min(at + size))
+            });
             let candidates = cuts.map(|cut| {
                 let mut fewer = script.clone();
                 fewer.points.drain(cut);
@@ -113,7 +121,9 @@ fn with_more_points(mut script: Script) -> Script {
         values.extend(near.into_iter().filter(|it| !values.contains(it)).collect::<Vec<_>>());
     };
     for step in &mut script.steps {
-        edits::expressions_in(&mut step.operation).into_iter().for_each(|it| constants(it, &mut collect));
+        edits::expressions_in(&mut step.operation)
+            .into_iter()
+            .for_each(|it| constants(it, &mut collect));
     }
     let mut points: Vec<Point> = Vec::new();
     for value in &values {
@@ -125,7 +135,10 @@ fn with_more_points(mut script: Script) -> Script {
         }));
     }
     let mut random = fastrand::Rng::with_seed(0);
-    points.extend((0..MOST_POINTS).map(|_| first.iter().map(|_| values[random.usize(..values.len())].clone()).collect()));
+    points.extend(
+        (0..MOST_POINTS)
+            .map(|_| first.iter().map(|_| values[random.usize(..values.len())].clone()).collect()),
+    );
     // The plainest come first, and `drop_points` keeps the first that will do.
     points.sort_by_cached_key(|point| (point.iter().map(|it| it * it).sum::<Int>(), point.clone()));
     points.dedup();
@@ -145,7 +158,12 @@ fn constants(expr: &Expr, visit: &mut impl FnMut(&Int)) {
 }
 
 /// A step alone, on operands that are made from what the subject said of the real ones.
-pub(crate) fn isolate(trace: &Trace, step: usize, facts: &[Option<Facts>], points: Vec<Point>) -> Option<Script> {
+pub(crate) fn isolate(
+    trace: &Trace,
+    step: usize,
+    facts: &[Option<Facts>],
+    points: Vec<Point>,
+) -> Option<Script> {
     let it = &trace.script.steps[step];
     let mut script = Script::new(Vec::new());
     if let Sort::Integers(variables) = trace.sorts[*it.operands().first()?] {

@@ -12,8 +12,10 @@ use super::protocol::{Analyzed, Reply, Request};
 use crate::Registry;
 use crate::oracle::{self, Specimen};
 use crate::program::InputError;
+use crate::results::{Cell, Configuration, Outcome};
 use crate::run::invariants;
 use crate::subject::Limits;
+use crate::subject::library::{self, Ended};
 
 thread_local! {
     static LAST_PANIC: RefCell<String> = const { RefCell::new(String::new()) };
@@ -45,9 +47,15 @@ fn answer(
     request: Request,
 ) -> Result<Reply, InputError> {
     cap_memory(match &request {
-        Request::Examine(_, limits) | Request::Analyze(_, limits, _) => limits.memory,
+        Request::Examine(_, limits)
+        | Request::Analyze(_, limits, _)
+        | Request::Probe(.., limits) => limits.memory,
         Request::Load(..) | Request::List | Request::Survey => Limits::DEFAULT.memory,
     });
+    if let Request::Probe(domain, task, _) = &request {
+        let done = registry.domain(domain).and_then(|entry| task.carry_out(entry));
+        return done.map(Reply::Probed).map_err(|message| InputError::plain(domain, message));
+    }
     if let Request::Load(source, detail) = &request {
         *held = None;
         let loaded = &mut held.insert(Specimen::load(source)?).loaded;
@@ -56,9 +64,22 @@ fn answer(
         }
     }
     let specimen = held.as_ref().expect("a program is loaded first");
+    match &request {
+        Request::Examine(of, limits) | Request::Analyze(of, limits, _) => {
+            let (of, limits) = (of.clone(), *limits);
+            with_any_library(registry, specimen, &of, &limits, || {
+                about(registry, specimen, request)
+            })
+        }
+        _ => about(registry, specimen, request),
+    }
+}
+
+fn about(registry: &Registry, specimen: &Specimen, request: Request) -> Result<Reply, InputError> {
     let refused = |message| InputError::plain(&specimen.name, message);
     Ok(match request {
         Request::Load(..) => Reply::Loaded { is_recursive: specimen.loaded.program.is_recursive() },
+        Request::Probe(..) => unreachable!("it needs no program"),
         Request::List => Reply::Listed(specimen.loaded.listing()),
         Request::Survey => Reply::Surveyed(specimen.record()),
         Request::Examine(configuration, limits) => {
@@ -76,4 +97,32 @@ fn answer(
             Reply::Analyzed(Analyzed { cell, invariants: shown.unwrap_or_default() })
         }
     })
+}
+
+/// Does a cell's `work`. If its domain is a library's, the library's time and failures are the cell's.
+fn with_any_library(
+    registry: &Registry,
+    specimen: &Specimen,
+    of: &Configuration,
+    limits: &Limits,
+    work: impl FnOnce() -> Result<Reply, InputError>,
+) -> Result<Reply, InputError> {
+    let Some(path) = library::path_in(&of.domain) else { return work() };
+    let blank = Cell::new(&specimen.name, of, Outcome::Ok);
+    let cell = match library::using(path, limits, work) {
+        Ok((mut reply, spent)) => {
+            if let Ok(Reply::Analyzed(analyzed)) = &mut reply {
+                analyzed.cell.cpu_seconds += spent.as_secs_f64();
+            }
+            return reply;
+        }
+        Err(Ended::Failed(outcome, reason)) => {
+            let is_recursive = specimen.loaded.program.is_recursive();
+            blank.stopped(outcome, reason, oracle::must_terminate(registry, of, is_recursive))
+        }
+        Err(Ended::BrokenAdapter(reason)) => {
+            Cell { broken_adapter: true, ..blank.stopped(Outcome::Inapplicable, reason, false) }
+        }
+    };
+    Ok(Reply::Analyzed(Analyzed { cell, invariants: Vec::new() }))
 }

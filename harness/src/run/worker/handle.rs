@@ -7,6 +7,7 @@ use super::protocol::{Analyzed, Reply, Request};
 use crate::program::{InputError, Listing, Source};
 use crate::results::{Cell, Configuration, Outcome, ProgramRecord};
 use crate::run::invariants::Detail;
+use crate::run::probe::{Done, Task};
 use crate::subject::Limits;
 use crate::{Registry, oracle};
 
@@ -93,6 +94,15 @@ impl<'a> Worker<'a> {
             &Request::Analyze(of.clone(), *limits, detail),
             limits.timeout,
         )
+    }
+
+    /// Tests the operations of a base domain.
+    pub fn probe(&mut self, domain: &str, task: Task, limits: &Limits) -> Result<Done, Lost> {
+        match self.ask(&Request::Probe(domain.to_owned(), task, *limits), limits.timeout)? {
+            Reply::Probed(done) => Ok(done),
+            Reply::Unreadable(error) => Err(Lost::crashed(error.message)),
+            _ => Err(Lost::crashed("the worker answered something else".to_owned())),
+        }
     }
 
     fn ask_for_cell(

@@ -11,4 +11,5 @@ mod protocol;
 
 pub(crate) use child::serve;
 pub(crate) use handle::Worker;
+pub(crate) use process::Lost;
 pub(crate) use protocol::Analyzed;

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::program::{InputError, Listing, Source};
 use crate::results::{Cell, Configuration, ProgramRecord};
 use crate::run::invariants::{Detail, PointInvariant};
+use crate::run::probe::{Done, Task};
 use crate::subject::Limits;
 
 #[derive(Serialize, Deserialize)]
@@ -15,6 +16,8 @@ pub(super) enum Request {
     Survey,
     Examine(Configuration, Limits),
     Analyze(Configuration, Limits, Detail),
+    /// Needs no program.
+    Probe(String, Task, Limits),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -24,6 +27,7 @@ pub(super) enum Reply {
     Listed(Listing),
     Surveyed(ProgramRecord),
     Analyzed(Analyzed),
+    Probed(Done),
     Panicked(String),
 }
 
