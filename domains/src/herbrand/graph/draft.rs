@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::state::{Children, Node, TermGraph};
+use super::state::{Children, TermGraph, TermNode};
 use crate::herbrand::Symbol;
 use crate::lang::{Expr, VarId};
 use crate::stack::grown;
 
 #[derive(Default)]
 pub(super) struct Draft {
-    pub nodes: IndexSet<Node, FxBuildHasher>,
+    pub nodes: IndexSet<TermNode, FxBuildHasher>,
     pub values: BTreeMap<VarId, usize>,
     pub hit_limit: bool,
 }
@@ -27,11 +27,11 @@ impl Draft {
     }
 
     pub fn unknown(&mut self) -> usize {
-        self.nodes.insert_full(Node::Unknown(self.nodes.len())).0
+        self.nodes.insert_full(TermNode::Unknown(self.nodes.len())).0
     }
 
     pub fn apply(&mut self, symbol: Symbol, children: Children) -> usize {
-        self.nodes.insert_full(Node::Apply(symbol, children)).0
+        self.nodes.insert_full(TermNode::Apply(symbol, children)).0
     }
 
     pub fn value(&mut self, variable: VarId) -> usize {
@@ -52,11 +52,11 @@ impl Draft {
     }
 
     /// Copies a node of another graph. `copies` holds what its nodes have become, or are to become.
-    pub fn copy(&mut self, from: &[Node], node: usize, copies: &mut [Option<usize>]) -> usize {
+    pub fn copy(&mut self, from: &[TermNode], node: usize, copies: &mut [Option<usize>]) -> usize {
         let copy = match (copies[node], &from[node]) {
             (Some(copy), _) => copy,
-            (None, Node::Unknown(_)) => self.unknown(),
-            (None, Node::Apply(symbol, children)) => {
+            (None, TermNode::Unknown(_)) => self.unknown(),
+            (None, TermNode::Apply(symbol, children)) => {
                 let children = children.iter().map(|&c| grown(|| self.copy(from, c, copies)));
                 let children = children.collect();
                 self.apply(symbol.clone(), children)
@@ -72,7 +72,7 @@ impl Draft {
         self.values.values().for_each(|&node| names[node] += 1);
         let mut has_term = vec![false; self.nodes.len()];
         for node in 0..self.nodes.len() {
-            has_term[node] = matches!(self.nodes[node], Node::Apply(..))
+            has_term[node] = matches!(self.nodes[node], TermNode::Apply(..))
                 && self.children(node).iter().all(|&child| names[child] > 0 || has_term[child]);
         }
         if self.nodes.len() > bound {
@@ -104,8 +104,8 @@ impl Draft {
 
     pub fn children(&self, node: usize) -> &[usize] {
         match &self.nodes[node] {
-            Node::Unknown(_) => &[],
-            Node::Apply(_, children) => children,
+            TermNode::Unknown(_) => &[],
+            TermNode::Apply(_, children) => children,
         }
     }
 
@@ -124,7 +124,7 @@ struct Renumbering<'a> {
     draft: &'a Draft,
     has_term: &'a [bool],
     numbers: Vec<Option<usize>>,
-    nodes: Vec<Node>,
+    nodes: Vec<TermNode>,
 }
 
 impl Renumbering<'_> {
@@ -133,11 +133,11 @@ impl Renumbering<'_> {
             return number;
         }
         let node = match &self.draft.nodes[old] {
-            Node::Apply(symbol, children) if self.has_term[old] => {
+            TermNode::Apply(symbol, children) if self.has_term[old] => {
                 let children = children.iter().map(|&child| grown(|| self.number(child)));
-                Node::Apply(symbol.clone(), children.collect())
+                TermNode::Apply(symbol.clone(), children.collect())
             }
-            _ => Node::Unknown(self.nodes.len()),
+            _ => TermNode::Unknown(self.nodes.len()),
         };
         self.nodes.push(node);
         *self.numbers[old].insert(self.nodes.len() - 1)

@@ -15,7 +15,7 @@ pub(super) type Children = SmallVec<[usize; 2]>;
 
 /// A value. No two nodes of a graph are equal, and children come before their parents.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Node {
+pub(super) enum TermNode {
     /// Anything. It holds its own position, which sets it apart from other unknowns.
     Unknown(usize),
     Apply(Symbol, Children),
@@ -26,7 +26,7 @@ pub(super) enum Node {
 pub struct TermGraph {
     pub(super) reachable: bool,
     /// Every unknown among them is the value of a variable.
-    pub(super) nodes: Rc<[Node]>,
+    pub(super) nodes: Rc<[TermNode]>,
     /// The variables of which something is known, in order.
     pub(super) values: Rc<[(VarId, usize)]>,
     /// The most nodes without a variable that a variable's term may have.
@@ -64,8 +64,8 @@ impl Lattice for TermGraph {
         while let Some((general, special)) = pending.pop() {
             match (images[general].replace(special), &other.nodes[general], &self.nodes[special]) {
                 (Some(image), ..) if image == special => {}
-                (None, Node::Unknown(_), _) => {}
-                (None, Node::Apply(symbol, wanted), Node::Apply(found, children))
+                (None, TermNode::Unknown(_), _) => {}
+                (None, TermNode::Apply(symbol, wanted), TermNode::Apply(found, children))
                     if symbol == found =>
                 {
                     pending.extend(wanted.iter().copied().zip(children.iter().copied()));
@@ -135,7 +135,7 @@ impl Product<'_> {
 
     /// The application that has this pair of values, if there is one.
     fn term(&mut self, pair: Pair, budget: &mut usize) -> Result<Option<usize>, OverBudget> {
-        let (Node::Apply(symbol, left), Node::Apply(other, right)) =
+        let (TermNode::Apply(symbol, left), TermNode::Apply(other, right)) =
             (&self.graphs[0].nodes[pair.0], &self.graphs[1].nodes[pair.1])
         else {
             return Ok(None);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::draft::Draft;
-use super::state::Node;
+use super::state::TermNode;
 use crate::herbrand::Symbol;
 use crate::herbrand::symbol::decide;
 use crate::lang::{Comparison, Program, Relation, Type};
@@ -20,8 +20,8 @@ impl Draft {
 
     fn root(&self, node: usize) -> Option<&Symbol> {
         match &self.nodes[node] {
-            Node::Unknown(_) => None,
-            Node::Apply(symbol, _) => Some(symbol),
+            TermNode::Unknown(_) => None,
+            TermNode::Apply(symbol, _) => Some(symbol),
         }
     }
 
@@ -64,7 +64,7 @@ impl Draft {
 
     /// Builds the graph anew with `value` in place of `unknown`, and renumbers the nodes in `held`.
     fn bind(&mut self, unknown: usize, value: usize, held: &mut [usize]) {
-        let old: Vec<Node> = self.nodes.drain(..).collect();
+        let old: Vec<TermNode> = self.nodes.drain(..).collect();
         let (mut values, mut copies) = (std::mem::take(&mut self.values), vec![None; old.len()]);
         copies[unknown] = Some(self.copy(&old, value, &mut copies));
         for node in values.values_mut().chain(held) {
