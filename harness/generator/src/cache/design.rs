@@ -51,33 +51,45 @@ pub(super) struct List {
     pub title: &'static str,
 }
 
-/// Adds a part to a design, if it has what the part needs.
-type Addition = fn(&mut Design) -> bool;
-
-/// The parts, each with about the lines that it takes.
-const PARTS: [(usize, Addition); 11] = [
-    (55, |it| it.table.is_none() && it.table.replace(Placement::Direct).is_none()),
-    (48, |it| it.sessions.is_none() && it.sessions.replace(Handle::Entry).is_none()),
-    (28, |it| set(&mut it.evicts, true)),
-    (20, |it| set(&mut it.spare, it.evicts)),
-    (8, |it| set(&mut it.pages, true)),
-    (14, |it| set(&mut it.shuts_down, true)),
-    (18, |it| set(&mut it.audits, true)),
-    (14, |it| set(&mut it.trims, it.spare)),
-    (22, |it| set(&mut it.grows, it.active && it.table.is_some())),
-    (18, |it| {
-        let possible = it.active && it.table == Some(Placement::Direct);
-        possible && it.table.replace(Placement::Probing).is_some()
-    }),
-    (10, |it| {
-        let possible = it.active && it.pages && it.sessions == Some(Handle::Entry);
-        possible && it.sessions.replace(Handle::Page).is_some()
-    }),
-];
-
-fn set(part: &mut bool, possible: bool) -> bool {
-    possible && !std::mem::replace(part, true)
+/// Something that can be added to a design.
+#[derive(Clone, Copy)]
+struct Part {
+    /// About how many lines it takes.
+    lines: usize,
+    /// Whether a design lacks it, and has what it needs.
+    fits: fn(&Design) -> bool,
+    add: fn(&mut Design),
 }
+
+const PARTS: [Part; 11] = [
+    Part { lines: 55, fits: |it| it.table.is_none(), add: |it| it.table = Some(Placement::Direct) },
+    Part {
+        lines: 48,
+        fits: |it| it.sessions.is_none(),
+        add: |it| it.sessions = Some(Handle::Entry),
+    },
+    Part { lines: 28, fits: |it| !it.evicts, add: |it| it.evicts = true },
+    Part { lines: 20, fits: |it| !it.spare && it.evicts, add: |it| it.spare = true },
+    Part { lines: 8, fits: |it| !it.pages, add: |it| it.pages = true },
+    Part { lines: 14, fits: |it| !it.shuts_down, add: |it| it.shuts_down = true },
+    Part { lines: 18, fits: |it| !it.audits, add: |it| it.audits = true },
+    Part { lines: 14, fits: |it| !it.trims && it.spare, add: |it| it.trims = true },
+    Part {
+        lines: 22,
+        fits: |it| !it.grows && it.active && it.table.is_some(),
+        add: |it| it.grows = true,
+    },
+    Part {
+        lines: 18,
+        fits: |it| it.active && it.table == Some(Placement::Direct),
+        add: |it| it.table = Some(Placement::Probing),
+    },
+    Part {
+        lines: 10,
+        fits: |it| it.active && it.pages && it.sessions == Some(Handle::Entry),
+        add: |it| it.sessions = Some(Handle::Page),
+    },
+];
 
 impl Design {
     /// Adds parts at random until they fill `lines`. Even the smallest cache has one part.
@@ -89,9 +101,10 @@ impl Design {
         for _ in 0..2 * PARTS.len() {
             // The first four are what the family is about.
             let choices = if w.dice.chance(55) || parts == 0 { 4 } else { PARTS.len() };
-            let (size, add) = w.dice.pick(&PARTS[..choices]);
-            if (parts == 0 || used + size / 2 <= lines) && add(&mut design) {
-                (used, parts) = (used + size, parts + 1);
+            let part = w.dice.pick(&PARTS[..choices]);
+            if (parts == 0 || used + part.lines / 2 <= lines) && (part.fits)(&design) {
+                (part.add)(&mut design);
+                (used, parts) = (used + part.lines, parts + 1);
             }
         }
         design
