@@ -132,15 +132,25 @@ impl Lattice for Cases {
     }
 
     /// A case of `next` that lies in none of ours may overlap any of them, and then nothing moves.
+    ///
+    /// A case is narrowed by the join of those that lie in it. The inner order need not be
+    /// transitive, least of all past a size limit, so it may no longer see them in the result. The
+    /// case then stays as it is.
     fn narrow_with(&mut self, next: &Self) {
-        let mut needed = vec![Dynamic::bottom(); self.0.len()];
+        let mut needed = vec![Vec::new(); self.0.len()];
         for case in &next.0 {
             let Some(position) = self.containing(case) else { return };
-            needed[position].join_with(&case.state);
+            needed[position].push(&case.state);
         }
         let mut needed = needed.iter();
         self.0.retain_mut(|case| {
-            case.state.narrow_with(needed.next().expect("one for each case"));
+            let parts = needed.next().expect("one for each case");
+            let (mut joined, mut narrowed) = (Dynamic::bottom(), case.state.clone());
+            parts.iter().for_each(|part| joined.join_with(part));
+            narrowed.narrow_with(&joined);
+            if parts.iter().all(|part| part.leq(&narrowed)) {
+                case.state = narrowed;
+            }
             !case.state.is_bottom()
         });
     }
