@@ -115,6 +115,17 @@ impl Relation {
         }
     }
 
+    /// By how much an inequality holds: 0 if only just, and below 0 if it does not. `None` for `=`
+    /// and `!=`.
+    pub fn slack(self, left: &Int, right: &Int) -> Option<Int> {
+        match self {
+            Relation::Eq | Relation::Ne => None,
+            Relation::Lt => Some(right - left - 1),
+            Relation::Le => Some(right - left),
+            Relation::Gt | Relation::Ge => self.mirrored().slack(right, left),
+        }
+    }
+
     /// Whether it is `=` or `!=`.
     pub fn is_equality(self) -> bool {
         matches!(self, Relation::Eq | Relation::Ne)

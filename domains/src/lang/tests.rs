@@ -167,3 +167,19 @@ fn footprints_and_recursion_follow_the_call_graph() {
     assert_eq!(footprint.accessed, program.globals()[..2]);
     assert_eq!(footprint.written, program.globals()[1..2]);
 }
+
+#[test]
+fn a_query_is_a_branch_that_ends() {
+    let printed = |body: &str| {
+        let module = super::syntax::parse(&format!("procedure p(x: int) {{ {body}\n}}")).unwrap();
+        module.procedures[0].body[0].to_string()
+    };
+    let query = "@query { x := 1; assert(x < 1); } // fails";
+    assert_eq!(printed(query), query);
+    assert_eq!(printed("if (*) { return; assume(0); }"), "@query return;");
+    check_errors(&[
+        ("procedure p(x: int) { @query havoc x; }", "1:23: a query takes only"),
+        ("procedure p() { @query { return; assert(1); } }", "a final `return;`"),
+        ("procedure p() { @query {} }", "expected a statement"),
+    ]);
+}

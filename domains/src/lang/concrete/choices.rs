@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::{GroundTerm, Operators, TermId, Value};
-use crate::lang::{Condition, Expr, Int, NodeId, Program, Type};
+use crate::lang::{Int, NodeId, Program, Type};
 
 /// Decides each `*`. A clone tells what will be decided.
 #[derive(Clone)]
@@ -15,60 +15,48 @@ pub(super) struct Branches {
 impl Branches {
     /// Each `*` has its own bias in each run, so that some runs stay long in a loop or a recursion.
     pub fn decide(&mut self, program: &Program, node: NodeId) -> bool {
-        let mut fixed = Rng::with_seed(self.seed ^ (node.index() as u64 + 1) << 32);
+        let mut fixed = Rng::with_seed(self.seed ^ (program[node].bias as u64 + 1) << 32);
         let sixteenths: &[u8] = match program[node].loop_head {
             true => &[8, 11, 12, 13, 14, 15],
             false => &[2, 5, 8, 8, 8, 11, 14],
         };
         self.random.u8(..16) < sixteenths[fixed.usize(..sixteenths.len())]
     }
+
+    /// Whether the run ends at this query if it fails. Some seeds pick all queries and some few, so
+    /// that late ones get their turn.
+    pub fn picks(&self, query: NodeId) -> bool {
+        let mut fixed = Rng::with_seed(self.seed ^ (query.index() as u64 + 1) << 32);
+        fixed.u32(..1 << (self.seed % 8)) == 0
+    }
 }
 
 pub(super) struct Chooser {
     pub branches: Branches,
     pub random: Rng,
-    /// The program's literals.
-    literals: Vec<Int>,
 }
 
 impl Chooser {
-    pub fn new(program: &Program, seed: u64) -> Self {
-        let mut operands: Vec<&Expr> = Vec::new();
-        operands.extend(program.edges().flat_map(|(_, edge)| edge.action.operands()));
-        for obligation in program.nodes().flat_map(|(_, node)| &node.obligations) {
-            if let Condition::Holds(comparison) = &obligation.condition {
-                operands.extend(comparison.operands());
-            }
-        }
-        let mut literals = Vec::new();
-        for operand in operands {
-            operand.walk(&mut |expr| {
-                if let Expr::Constant(value) = expr {
-                    literals.push(value.clone());
-                }
-            });
-        }
-        literals.sort();
-        literals.dedup();
+    pub fn new(seed: u64) -> Self {
         let mut random = Rng::with_seed(seed);
-        Chooser { branches: Branches { seed, random: random.fork() }, random, literals }
+        Chooser { branches: Branches { seed, random: random.fork() }, random }
     }
 
     pub fn value(&mut self, program: &Program, operators: &Operators, ty: Type) -> Value {
         match ty {
             Type::Term => Value::Term(self.term(program, operators)),
-            _ => Value::Int(self.integer()),
+            _ => Value::Int(self.integer(&program.literals)),
         }
     }
 
-    fn integer(&mut self) -> Int {
+    fn integer(&mut self, literals: &[Int]) -> Int {
         let nudge = self.random.i8(-1..=1);
         match self.random.u8(..16) {
             0..=3 => Int::from(self.random.i8(-1..=2)),
             4..=8 => Int::from(self.random.i8(0..=12)),
             9 => Int::from(self.random.i8(..)),
-            10..=13 if !self.literals.is_empty() => {
-                &self.literals[self.random.usize(..self.literals.len())] + nudge
+            10..=13 if !literals.is_empty() => {
+                &literals[self.random.usize(..literals.len())] + nudge
             }
             14 => {
                 let power = Int::ONE << [7, 8, 15, 16, 31, 32, 63, 64][self.random.usize(..8)];

@@ -1,103 +1,32 @@
-//! Runs a program, and replays a run.
+//! Runs a program.
 
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use super::choices::Chooser;
 use super::state::Step;
-use super::{Keys, Operators, State, Value, leaks, steering};
-use crate::lang::{Action, CheckId, Condition, EdgeId, Expr, Int, NodeId, Program, Type, VarId};
-
-/// How to run a program.
-#[derive(Clone, Debug)]
-pub struct RunOptions {
-    /// Decides every choice, and what the `int` operators mean.
-    pub seed: u64,
-    /// How many steps the run may take.
-    pub steps: usize,
-    /// Choices to make, in order, before the seed takes over.
-    pub script: Vec<Choice>,
-}
-
-impl RunOptions {
-    /// A run of at most a million steps.
-    pub fn new(seed: u64) -> Self {
-        RunOptions { seed, steps: 1_000_000, script: Vec::new() }
-    }
-}
-
-/// One nondeterministic decision. Choices of terms are not recorded.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Choice {
-    /// The value of a `*`.
-    Branch(bool),
-    /// An `int` parameter of the entry, or the result of a `havoc`.
-    Integer(Int),
-}
-
-/// Why a run stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
-    /// The entry returned, and nothing leaked.
-    Returned,
-    /// A check failed.
-    Failed(CheckId),
-    /// An assumption was false.
-    Blocked,
-    /// It used up its steps, or an integer grew past 4096 bits.
-    CutShort,
-}
-
-/// The record of one run.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Run {
-    /// The seed that repeats it.
-    pub seed: u64,
-    /// Why it stopped.
-    pub ending: Ending,
-    /// Its decisions, in order.
-    pub choices: Vec<Choice>,
-    /// For each check, whether the run came to it.
-    pub reached: Vec<bool>,
-    operators: Rc<Operators>,
-    arguments: Vec<Value>,
-    steps: Vec<Step>,
-}
-
-impl Run {
-    /// How many states it passed through.
-    pub fn states(&self) -> usize {
-        self.steps.len() + 1
-    }
-
-    /// Shows `visit` each state in turn, as it is on arrival at a node, before the obligations.
-    pub fn replay<'p, B>(
-        &self,
-        program: &'p Program,
-        mut visit: impl FnMut(&State<'p>) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
-        let mut state = State::new(program, self.operators.clone(), &self.arguments);
-        for step in &self.steps {
-            visit(&state)?;
-            state.take(step);
-        }
-        visit(&state)
-    }
-
-    /// [`Run::replay`] to the end.
-    pub fn for_each_state<'p>(&self, program: &'p Program, mut visit: impl FnMut(&State<'p>)) {
-        let ControlFlow::Continue(()) = self.replay::<std::convert::Infallible>(program, |state| {
-            visit(state);
-            ControlFlow::Continue(())
-        });
-    }
-}
+use super::{
+    Choice, Ending, Keys, Operators, Queries, Run, RunOptions, State, Value, queries, steering,
+};
+use crate::lang::{Action, CheckId, EdgeId, Expr, Int, NodeId, Program, Type, VarId};
 
 /// Runs a program once. The call stack is on the heap, so recursion is limited only by the steps.
+///
+/// The seed picks some of the program's queries, and the run ends at the first of those that fails.
 pub fn run(program: &Program, options: &RunOptions) -> Run {
+    run_with(program, options, Queries::Taken)
+}
+
+/// As [`run`], but it tries every query and ends at none. See [`Run::failed_queries`].
+pub fn run_past_queries(program: &Program, options: &RunOptions) -> Run {
+    run_with(program, options, Queries::Noted)
+}
+
+/// Runs a program once. Until it ends, a run passes the same states however it treats queries.
+#[doc(hidden)]
+pub fn run_with(program: &Program, options: &RunOptions, queries: Queries) -> Run {
     let operators = Rc::new(Operators::new(options.seed));
-    let (mut interpreter, arguments) = Interpreter::start(program, options, &operators);
+    let (mut interpreter, arguments) = Interpreter::start(program, options, queries, &operators);
     let mut steps = Vec::new();
     let ending = loop {
         match interpreter.advance() {
@@ -105,8 +34,11 @@ pub fn run(program: &Program, options: &RunOptions) -> Run {
             Err(ending) => break ending,
         }
     };
-    let Interpreter { choices, reached, .. } = interpreter;
-    Run { seed: options.seed, ending, choices, reached, operators, arguments, steps }
+    let Interpreter { choices, reached, failed, .. } = interpreter;
+    let failed = failed.into_iter().enumerate().filter(|(_, failed)| *failed);
+    let failed_queries = failed.map(|(check, _)| CheckId::new(check)).collect();
+    let seed = options.seed;
+    Run { seed, ending, choices, reached, failed_queries, operators, arguments, steps }
 }
 
 /// Makes the same run as [`run`], but shows each state to `visit` and records nothing, so that its
@@ -117,8 +49,8 @@ pub fn follow(
     options: &RunOptions,
     mut visit: impl FnMut(&State<'_>) -> ControlFlow<()>,
 ) -> Ending {
-    let (mut interpreter, _) =
-        Interpreter::start(program, options, &Rc::new(Operators::new(options.seed)));
+    let operators = Rc::new(Operators::new(options.seed));
+    let (mut interpreter, _) = Interpreter::start(program, options, Queries::Taken, &operators);
     while visit(&interpreter.state).is_continue() {
         interpreter.choices.clear();
         if let Err(ending) = interpreter.advance() {
@@ -136,6 +68,11 @@ struct Interpreter<'a> {
     choices: Vec<Choice>,
     reached: Vec<bool>,
     steps_left: usize,
+    queries: Queries,
+    /// For each check, whether a query has failed it.
+    failed: Vec<bool>,
+    /// The start of the query that the run has turned to.
+    detour: Option<NodeId>,
 }
 
 impl<'a> Interpreter<'a> {
@@ -143,16 +80,20 @@ impl<'a> Interpreter<'a> {
     fn start(
         program: &'a Program,
         options: &'a RunOptions,
+        queries: Queries,
         operators: &Rc<Operators>,
     ) -> (Self, Vec<Value>) {
         let mut interpreter = Interpreter {
             program,
             state: State::new(program, operators.clone(), &[]),
-            chooser: Chooser::new(program, options.seed),
+            chooser: Chooser::new(options.seed),
             script: options.script.iter(),
             choices: Vec::new(),
             reached: vec![false; program.checks().len()],
             steps_left: options.steps,
+            queries,
+            failed: vec![false; program.checks().len()],
+            detour: None,
         };
         let entry = &program[program.entry()];
         let arguments = interpreter.choose(&entry.parameters, entry.entry);
@@ -162,7 +103,8 @@ impl<'a> Interpreter<'a> {
 
     fn advance(&mut self) -> Result<Step, Ending> {
         let step = self.next_step()?;
-        self.steps_left = self.steps_left.checked_sub(1).ok_or(Ending::CutShort)?;
+        let cost = usize::from(self.program[self.state.node()].queries.is_empty());
+        self.steps_left = self.steps_left.checked_sub(cost).ok_or(Ending::CutShort)?;
         self.state.take(&step);
         Ok(step)
     }
@@ -170,11 +112,8 @@ impl<'a> Interpreter<'a> {
     fn next_step(&mut self) -> Result<Step, Ending> {
         let (program, id) = (self.program, self.state.node());
         let node = &program[id];
-        for obligation in &node.obligations {
-            self.reached[obligation.check.index()] = true;
-            if !self.holds(&obligation.condition) {
-                return Err(Ending::Failed(obligation.check));
-            }
+        if let Some(check) = self.state.first_failure(node, &mut self.reached) {
+            return Err(Ending::Failed(check));
         }
         if id == program[node.procedure].exit {
             return self.state.frame().call.map(|_| Step::Return).ok_or(Ending::Returned);
@@ -183,28 +122,11 @@ impl<'a> Interpreter<'a> {
         let values: Keys = match &program[id].action {
             Action::Assume(_) => Keys::new(),
             Action::Havoc(variable) => self.choose(&[*variable], program[id].target).into(),
-            action => action.operands().iter().map(|e| self.value(e)).collect(),
+            action => action.operands().iter().map(|e| self.state.checked_value(e)).collect(),
         };
         match values.iter().any(Value::is_huge) {
             true => Err(Ending::CutShort),
             false => Ok(Step::Edge(id, values)),
-        }
-    }
-
-    fn value(&self, expr: &Expr) -> Value {
-        let value = self.state.evaluate(expr);
-        value.expect("the obligations before an expression make it defined")
-    }
-
-    fn holds(&self, condition: &Condition) -> bool {
-        match condition {
-            Condition::Holds(comparison) => {
-                let [left, right] = comparison.operands().map(|operand| self.value(operand));
-                left.relates(comparison.relation, &right)
-            }
-            Condition::Live(reference) => self.state.is_live(&self.value(reference)),
-            Condition::Defined(read) => self.state.evaluate(read).is_some(),
-            Condition::NoLeak(result) => !leaks::leaks(&self.state, *result),
         }
     }
 
@@ -216,17 +138,53 @@ impl<'a> Interpreter<'a> {
                 holds.expect("the obligations before a guard make it defined")
             }
             _ if edges.len() == 1 => true,
+            _ if !self.program[node].queries.is_empty() => self.turns_to_a_query(node),
+            _ if self.program[node].picks_query => {
+                self.detour == Some(self.program[edges[0]].target)
+            }
             _ => {
-                let taken = match self.script.next() {
-                    Some(Choice::Branch(taken)) => *taken,
-                    Some(Choice::Integer(value)) => !value.is_zero(),
-                    None => self.chooser.branches.decide(self.program, node),
-                };
+                let scripted = self.scripted_branch();
+                let taken =
+                    scripted.unwrap_or_else(|| self.chooser.branches.decide(self.program, node));
                 self.choices.push(Choice::Branch(taken));
                 taken
             }
         };
         edges.get(usize::from(!first)).copied()
+    }
+
+    fn scripted_branch(&mut self) -> Option<bool> {
+        self.script.next().map(|choice| match choice {
+            Choice::Branch(taken) => *taken,
+            Choice::Integer(value) => !value.is_zero(),
+        })
+    }
+
+    /// Decides the `*` of each query in the row at `fork`, up to the first that is taken.
+    fn turns_to_a_query(&mut self, fork: NodeId) -> bool {
+        if self.queries == Queries::Skipped {
+            return false;
+        }
+        for &start in &self.program[fork].queries {
+            let taken = self.scripted_branch().unwrap_or_else(|| self.ends_at_query(start));
+            self.choices.push(Choice::Branch(taken));
+            if taken {
+                self.detour = Some(start);
+                return true;
+            }
+        }
+        false
+    }
+
+    fn ends_at_query(&mut self, start: NodeId) -> bool {
+        if self.queries == Queries::Taken {
+            return self.chooser.branches.picks(start)
+                && queries::failure(&self.state, start, &mut self.reached).is_some();
+        }
+        if let Some(check) = queries::failure(&self.state, start, &mut self.reached) {
+            self.failed[check.index()] = true;
+        }
+        false
     }
 
     /// Arbitrary values for `variables`, with which the run goes on from `next`.
@@ -245,7 +203,7 @@ impl<'a> Interpreter<'a> {
             self.state.set(variable, Some(value));
         }
         steering::steer(&mut self.chooser, &mut self.state, &unscripted, next);
-        let read = |&variable| self.value(&Expr::Variable(variable));
+        let read = |&variable| self.state.checked_value(&Expr::Variable(variable));
         let values: Vec<Value> = variables.iter().map(read).collect();
         let integers = values.iter().filter_map(Value::as_int).cloned();
         self.choices.extend(integers.map(Choice::Integer));

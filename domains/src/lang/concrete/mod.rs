@@ -13,17 +13,24 @@
 //! # Ok::<(), domains::lang::Error>(())
 //! ```
 
+mod checks;
 mod choices;
 mod interpreter;
 mod leaks;
 mod operators;
+mod outliers;
+mod queries;
+mod run;
 mod state;
 mod steering;
 #[cfg(test)]
 mod tests;
 mod value;
 
-pub use interpreter::{Choice, Ending, Run, RunOptions, follow, run};
+pub use interpreter::{follow, run, run_past_queries, run_with};
 pub use operators::{GroundTerm, Operators};
+pub use outliers::{Outliers, outliers};
+pub use queries::Queries;
+pub use run::{Choice, Ending, Run, RunOptions, Wanted};
 pub use state::{Entries, Frame, Keys, Object, State};
 pub use value::{ObjectId, TermId, Value};

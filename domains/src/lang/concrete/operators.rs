@@ -72,6 +72,15 @@ impl Operators {
         fastrand::Rng::with_seed(sum).u64(..)
     }
 
+    /// Forgets all but the first `count` terms.
+    pub(super) fn truncate(&self, count: u32) {
+        let (terms, digests) = &mut *self.terms.borrow_mut();
+        if digests.len() > count as usize {
+            terms.truncate(count as usize);
+            digests.truncate(count as usize);
+        }
+    }
+
     pub(super) fn count(&self) -> u32 {
         self.terms.borrow().0.len() as u32
     }

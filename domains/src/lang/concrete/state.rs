@@ -46,6 +46,8 @@ pub struct Frame {
     pub call: Option<EdgeId>,
     /// How many objects had been allocated when it began.
     pub older_objects: usize,
+    /// How many frames the run had begun before it.
+    pub serial: u64,
     slots: Vec<Slot>,
     /// The values on entry of the plain globals that the call may write.
     initial_globals: Vec<(VarId, Option<Value>)>,
@@ -87,6 +89,7 @@ pub struct State<'p> {
     globals: Vec<Slot>,
     objects: Vec<Object>,
     frames: Vec<Frame>,
+    frames_begun: u64,
 }
 
 /// One transition, with the values that it computed, so that a replay evaluates nothing.
@@ -105,6 +108,7 @@ impl<'p> State<'p> {
             globals: vec![Slot::Undefined; program.globals().len()],
             objects: Vec::new(),
             frames: Vec::new(),
+            frames_begun: 0,
         };
         state.push_frame(program.entry(), None, arguments);
         state
@@ -303,8 +307,10 @@ impl<'p> State<'p> {
             call,
             older_objects: self.objects.len(),
             slots: vec![Slot::Undefined; callee.locals.len()],
+            serial: self.frames_begun,
             initial_globals,
         });
+        self.frames_begun += 1;
         for (&parameter, argument) in callee.parameters.iter().zip(arguments) {
             for variable in [parameter].into_iter().chain(program[parameter].initial) {
                 self.set(variable, Some(argument.clone()));

@@ -74,6 +74,7 @@ fn find_blocker<'p>(
     for _ in 0..LOOKAHEAD {
         let edges = &program[node].outgoing;
         let takes_first = match &program[*edges.first()?].action {
+            Action::Skip if !program[node].queries.is_empty() => false,
             Action::Skip | Action::Hint(_) => edges.len() == 1 || branches.decide(program, node),
             Action::Assume(comparison) => {
                 let values =

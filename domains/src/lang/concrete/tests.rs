@@ -1,6 +1,6 @@
 //! The semantics, on programs that say in a comment how each of their runs ends.
 
-use super::{Choice, Ending, Run, RunOptions, run};
+use super::{Choice, Ending, Run, RunOptions, run, run_past_queries};
 use crate::lang::{Int, Program};
 
 const HEAP: &str = "type T; global next[T]: T, key[T]: int, root: T, table[int]: T, pair[T, T]: T;";
@@ -148,4 +148,44 @@ fn a_deep_recursion_needs_no_native_stack() {
 #[test]
 fn runaway_integers_end_the_run() {
     check(&[("x := 2; while (1) x := x * x;", "CutShort")]);
+}
+
+const QUERIES: &str = "type T; global p: T, x: int;
+procedure main() {
+  p := new T;
+  havoc x : 0 <= x && x <= 3;
+  @query assert(x < 0);
+  @query assert(x <= 3 || x = 9);
+  @query { p := null; return; }
+  @query { delete p; delete p; }
+  @query { assume(x > 5); assert(0); }
+  @query return;
+  while (*) { x := x + 1; }
+  delete p;
+}";
+
+#[test]
+fn a_run_goes_past_failing_queries_which_leave_no_trace() {
+    let program = Program::parse(QUERIES).unwrap();
+    let other = Program::parse(&QUERIES.replace("x < 0", "x < -77 && x * x > 1000")).unwrap();
+    for seed in 0..20 {
+        let [run, same] = [&program, &other].map(|it| run_past_queries(it, &RunOptions::new(seed)));
+        let failed =
+            run.failures().map(|check| (program[check].span.line, program[check].kind.name()));
+        assert_eq!(Vec::from_iter(failed), [(5, "assert"), (7, "leak"), (8, "invalid-delete")]);
+        assert_eq!((run.ending, run.choices), (Ending::Returned, same.choices));
+    }
+}
+
+#[test]
+fn plain_runs_end_at_each_failing_query_and_their_choices_repeat_them() {
+    let program = Program::parse(QUERIES).unwrap();
+    let mut lines = std::collections::BTreeSet::new();
+    for first in runs(&program) {
+        let again =
+            run(&program, &RunOptions { script: first.choices.clone(), ..RunOptions::new(99) });
+        assert_eq!(again.ending, first.ending);
+        lines.extend(first.failures().map(|check| program[check].span.line));
+    }
+    assert_eq!(Vec::from_iter(lines), [5, 7, 8]);
 }

@@ -1,6 +1,7 @@
 //! Facts about a program's graphs that are computed once and serve every domain.
 
 mod calls;
+mod choices;
 mod globals;
 mod locals;
 mod loops;
@@ -9,6 +10,7 @@ use super::{CheckId, Condition, Expr, NodeId, Program, VarId};
 
 pub(super) fn annotate(program: &mut Program) {
     loops::mark(program);
+    choices::prepare(program);
     let callees_first = calls::summarise(program);
     locals::mark_dead(program);
     let undefined_locals = locals::possibly_undefined_reads(program);

@@ -87,6 +87,10 @@ impl Body<'_> {
             outgoing: Vec::new(),
             loop_head: false,
             outer_loop: None,
+            queries: Vec::new(),
+            aside: false,
+            bias: 0,
+            picks_query: false,
         });
         id
     }

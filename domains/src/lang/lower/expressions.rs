@@ -182,11 +182,9 @@ impl Body<'_> {
         Ok(Comparison::new(first, relation, self.typed(second, ty)?))
     }
 
-    pub(super) fn assert(&mut self, condition: &syntax::Expr, end: NodeId) -> Checked<()> {
+    pub(super) fn demand_assertion(&mut self, condition: &syntax::Expr) -> Checked<()> {
         let check = self.check(CheckKind::Assert, self.span);
-        self.demand(check, condition, true)?;
-        self.edge(Action::Skip, end);
-        Ok(())
+        self.demand(check, condition, true)
     }
 
     /// Adds the obligations that make `check` fail unless the condition comes out as `expected`.

@@ -4,6 +4,7 @@ mod body;
 mod expressions;
 mod formulas;
 mod hints;
+mod queries;
 mod scope;
 mod statements;
 
@@ -20,8 +21,13 @@ type Checked<T> = Result<T, Error>;
 
 pub(super) fn lower(module: &syntax::Module, entry: Option<&str>) -> Checked<Program> {
     let entry = find_entry(module, entry)?;
-    let mut lowering =
-        Lowering { program: Program::empty(), scope: Scope::default(), always_returns: Vec::new() };
+    let is_called = queries::is_called(module, &module.procedures[entry].name.text);
+    let mut lowering = Lowering {
+        program: Program::empty(),
+        scope: Scope::default(),
+        always_returns: Vec::new(),
+        outermost: (!is_called).then_some(ProcedureId::new(entry)),
+    };
     lowering.declare_globals(module)?;
     for procedure in &module.procedures {
         lowering.declare_procedure(procedure)?;
@@ -52,6 +58,8 @@ struct Lowering {
     scope: Scope,
     /// For each procedure, whether its text shows that it returns a value on every path.
     always_returns: Vec<bool>,
+    /// The entry, if a `return` in it always ends the run.
+    outermost: Option<ProcedureId>,
 }
 
 impl Lowering {

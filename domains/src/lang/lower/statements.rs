@@ -19,19 +19,24 @@ enum Source<'a> {
 
 impl Body<'_> {
     pub(super) fn statements(&mut self, statements: &[Statement], end: NodeId) -> Checked<()> {
-        let Some((last, others)) = statements.split_last() else {
+        if statements.is_empty() {
             self.edge(Action::Skip, end);
-            return Ok(());
-        };
-        for statement in others {
-            let next = self.node();
-            crate::stack::grown(|| self.statement(statement, next))?;
-            self.cursor = next;
         }
-        crate::stack::grown(|| self.statement(last, end))
+        let mut rest = statements;
+        while !rest.is_empty() {
+            let queries = rest.iter().map_while(|it| self.query_in(it)).count();
+            let (now, later) = rest.split_at(queries.max(1));
+            let next = if later.is_empty() { end } else { self.node() };
+            crate::stack::grown(|| match queries {
+                0 => self.statement(&now[0], next),
+                _ => self.queries(now, next),
+            })?;
+            (self.cursor, rest) = (next, later);
+        }
+        Ok(())
     }
 
-    fn statement(&mut self, statement: &Statement, end: NodeId) -> Checked<()> {
+    pub(super) fn statement(&mut self, statement: &Statement, end: NodeId) -> Checked<()> {
         self.begin_statement(statement.span);
         match &statement.kind {
             StatementKind::Assign(place, value) => self.assign(place, self.source(value), end)?,
@@ -48,7 +53,10 @@ impl Body<'_> {
             StatementKind::Call(name, arguments) => self.call_statement(name, arguments, end)?,
             StatementKind::Return(value) => self.return_statement(value.as_ref())?,
             StatementKind::Assume(condition) => self.branch(condition, Some(end), None)?,
-            StatementKind::Assert(condition) => self.assert(condition, end)?,
+            StatementKind::Assert(condition) => {
+                self.demand_assertion(condition)?;
+                self.edge(Action::Skip, end);
+            }
             StatementKind::If(condition, then, otherwise) => {
                 let mut start = |arm: &[Statement]| if arm.is_empty() { end } else { self.node() };
                 let (yes, no) = (start(then), start(otherwise));

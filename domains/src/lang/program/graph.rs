@@ -25,6 +25,23 @@ pub struct Node {
     pub loop_head: bool,
     /// The outermost loop that it lies in, named by that loop's first node.
     pub outer_loop: Option<NodeId>,
+    /// Where each query starts, if this is a `*` whose "true" edge leads to a row of them.
+    pub queries: Vec<NodeId>,
+    /// Whether it belongs to a query. No path leads back from there.
+    pub aside: bool,
+    /// With a run's seed, decides which way a `*` here leans.
+    pub(in crate::lang) bias: usize,
+    /// Whether it only picks one of a row of queries.
+    pub(in crate::lang) picks_query: bool,
+}
+
+impl Node {
+    /// How many `*`s of the text a run decides at this branch, stopping at the first that is true.
+    /// The branch to a row of queries decides those of the whole row.
+    #[doc(hidden)]
+    pub fn stars(&self) -> usize {
+        if self.picks_query { 0 } else { self.queries.len().max(1) }
+    }
 }
 
 /// One step of a procedure.

@@ -15,7 +15,7 @@ pub use declarations::*;
 pub use expr::*;
 pub use graph::*;
 
-use super::{Error, Span, flow, lower, syntax};
+use super::{Error, Int, Span, flow, lower, syntax};
 use hints::{Cardinality, Partitioning, Predicate};
 
 /// A well-typed program. Index it with any of its ids: `program[node]`, `program[variable]`.
@@ -33,6 +33,8 @@ pub struct Program {
     pub(super) partitionings: Vec<Partitioning>,
     pub(super) globals: Vec<VarId>,
     pub(super) entry: ProcedureId,
+    /// Those outside queries, sorted. Runs favour them.
+    pub(super) literals: Vec<Int>,
 }
 
 macro_rules! arenas {
@@ -100,6 +102,7 @@ impl Program {
             partitionings: Vec::new(),
             globals: Vec::new(),
             entry: ProcedureId::default(),
+            literals: Vec::new(),
         }
     }
 

@@ -8,6 +8,7 @@ mod build;
 mod lexer;
 mod parser;
 mod printer;
+mod query;
 mod tree;
 
 pub use parser::parse;

@@ -153,6 +153,11 @@ fn write_statement(f: &mut Formatter<'_>, statement: &Statement, indent: usize) 
         None => String::new(),
     };
     let comment = comment.trim_end();
+    match statement.as_query().filter(|body| body.iter().all(|it| it.comment.is_none())) {
+        Some([only]) => return write!(f, "@query {only}{comment}"),
+        Some(body) => return write!(f, "@query {{ {} }}{comment}", separated(body, " ")),
+        None => {}
+    }
     match &statement.kind {
         StatementKind::If(condition, then, otherwise) => {
             writeln!(f, "if ({condition}) {{{comment}")?;

@@ -1,6 +1,7 @@
 //! Statements, and the comments that end their lines.
 
 use super::{Kind, Parsed, Parser};
+use crate::lang::syntax::query::can_be_tried;
 use crate::lang::syntax::{Expr, Name, Place, Statement, StatementKind};
 use crate::lang::{Error, suggestion};
 
@@ -33,6 +34,10 @@ impl Parser<'_> {
             StatementKind::If(condition, then, otherwise.transpose()?.unwrap_or_default())
         } else if self.eat("while")? {
             StatementKind::While(self.condition()?, self.branch(&mut comment)?)
+        } else if self.eat("@query")? {
+            let query = Statement::query(self.nested(Self::query_body)?);
+            comment = self.trailing_comment();
+            query.kind
         } else if self.eat("[")? {
             self.expect("<")?;
             let name = self.name()?;
@@ -54,6 +59,22 @@ impl Parser<'_> {
         let braced = self.eat("{")?;
         *comment = self.trailing_comment();
         if braced { self.rest_of_block() } else { Ok(vec![self.nested(Self::statement)?]) }
+    }
+
+    fn query_body(&mut self) -> Parsed<Vec<Statement>> {
+        let (start, braced) = (self.last, self.eat("{")?);
+        let mut body = Vec::new();
+        while body.is_empty() || braced && !self.eat("}")? {
+            let span = self.next.span;
+            body.push(Statement { kind: self.simple_statement()?, span, comment: None });
+            self.expect(";")?;
+        }
+        if !can_be_tried(&body) {
+            let message = "a query takes only assignments, `delete`, `assume`, `assert` \
+                and a final `return;`";
+            return Err(Error::new(start, message));
+        }
+        Ok(body)
     }
 
     fn trailing_comment(&mut self) -> Option<String> {
@@ -92,7 +113,8 @@ impl Parser<'_> {
                 StatementKind::Split(name, at)
             }
             other => {
-                let nearest = suggestion(other, ["@assert", "@enable", "@disable", "@split"]);
+                let known = ["@assert", "@enable", "@disable", "@query", "@split"];
+                let nearest = suggestion(other, known);
                 return Err(Error::new(unexpected.span, unexpected.message + &nearest));
             }
         })
