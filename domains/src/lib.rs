@@ -6,6 +6,7 @@
 //! | module | holds |
 //! | --- | --- |
 //! | [`lang`] | syntax, types, control-flow graphs and the concrete interpreter |
+//! | [`size_limit`] | bounds on the size of states, which a test can shrink |
 //! | [`lattice`] | the [`Lattice`](lattice::Lattice) trait and its laws |
 //! | [`solver`] | equation systems and their solvers, which know nothing of programs |
 //! | [`base`] | the [`BaseDomain`](base::BaseDomain) trait: domains that speak of variables |
@@ -27,6 +28,7 @@ pub mod lattice;
 pub mod numeric;
 pub mod refine;
 pub mod shape;
+pub mod size_limit;
 pub mod solver;
 mod stack;
 mod text;

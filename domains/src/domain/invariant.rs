@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::rc::Rc;
 
 use crate::lang::concrete::State;
-use crate::lang::{Comparison, Expr, Program};
+use crate::lang::{Comparison, Expr, Int, Program};
 use crate::text::separated;
 
 /// The meaning of an abstract state, which the membership oracle tests on concrete states.
@@ -19,6 +19,12 @@ pub trait Invariant: Display {
     /// asked.
     fn equates(&self, _left: &Expr, _right: &Expr) -> bool {
         false
+    }
+
+    /// For each inequality that it states, always in one order, how far the concrete state is from
+    /// breaking it: 0 on the border. The harness steers runs toward lower values.
+    fn slacks(&self, _state: &State<'_>) -> Vec<Int> {
+        Vec::new()
     }
 
     /// A drawing in Graphviz's language, for an invariant that is best seen as one.
@@ -61,6 +67,14 @@ impl Invariant for Conjunction {
             Some(fact) => Membership::Outside(fact.display(&self.program).to_string()),
             None => Membership::Inside,
         }
+    }
+
+    fn slacks(&self, state: &State<'_>) -> Vec<Int> {
+        let slack = |fact: &Comparison| {
+            let [left, right] = fact.operands().map(|it| state.evaluate_totally(it));
+            fact.relation.slack(left?.as_int()?, right?.as_int()?)
+        };
+        self.facts.iter().filter_map(slack).collect()
     }
 }
 

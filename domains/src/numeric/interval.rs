@@ -5,9 +5,10 @@ use dashu_int::ops::{BitTest, DivEuclid, UnsignedAbs};
 use super::store::Empty;
 use crate::base::Thresholds;
 use crate::lang::Int;
+use crate::size_limit::SizeLimit;
 
 /// Repeated squaring doubles the length of a bound each time, so longer products are rounded.
-const PRODUCT_BITS: usize = 1024;
+const PRODUCT_BITS: SizeLimit = SizeLimit::new(1024, 6);
 
 /// The integers from `low` to `high`, of which there is at least one. `None` is no bound.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,7 +33,7 @@ pub fn bits(value: &Int) -> usize {
 
 /// Whether a number is too long to be multiplied further.
 pub fn is_huge(value: &Int) -> bool {
-    bits(value) > PRODUCT_BITS
+    bits(value) > PRODUCT_BITS.get()
 }
 
 fn both(a: &Option<Int>, b: &Option<Int>, f: impl Fn(&Int, &Int) -> Int) -> Option<Int> {
@@ -179,7 +180,8 @@ impl Interval {
             }
             let low = both(&a.low, &b.low, |a, b| a * b);
             Interval {
-                low: low.map(|low| if is_huge(&low) { Int::ONE << PRODUCT_BITS } else { low }),
+                low: low
+                    .map(|low| if is_huge(&low) { Int::ONE << PRODUCT_BITS.get() } else { low }),
                 high: both(&a.high, &b.high, |a, b| a * b).filter(|high| !is_huge(high)),
             }
         };

@@ -26,9 +26,10 @@ use super::linear::{Dim, Linear};
 use super::partition::{Group, Partition, dims_of};
 use super::store::{Empty, Fact, Store, connect_equal};
 use crate::base::Thresholds;
+use crate::size_limit::SizeLimit;
 
 /// The most variables in a block. A relation that would need a larger one is not recorded.
-const BLOCK_LIMIT: usize = 256;
+const BLOCK_LIMIT: SizeLimit = SizeLimit::new(256, 3);
 
 /// A zone, or with `SUMS` an octagon.
 #[derive(Clone, Default)]
@@ -67,8 +68,8 @@ impl<const SUMS: bool> Blocks<SUMS> {
         }
         if directions == (true, true) {
             let size: usize = drifting.iter().map(|group| group.common_dims().len()).sum();
-            *hit_limit |= size > BLOCK_LIMIT;
-            if size <= BLOCK_LIMIT {
+            *hit_limit |= size > BLOCK_LIMIT.get();
+            if size <= BLOCK_LIMIT.get() {
                 let mut all = Group { mine: Vec::new(), theirs: Vec::new() };
                 drifting.drain(..).for_each(|group| all.absorb(group));
                 settled.push(all);
@@ -90,9 +91,10 @@ impl<const SUMS: bool> Blocks<SUMS> {
         self.hit_limit |= other.hit_limit;
         for group in before.groups_to_join(other, &mut self.hit_limit) {
             let (old, dims) = (dims_of(&group.mine), group.common_dims());
-            self.hit_limit |= dims.len() > BLOCK_LIMIT;
-            let (mut joined, mut grew) = (Vec::new(), dims != old || dims.len() > BLOCK_LIMIT);
-            for dims in dims.chunks(BLOCK_LIMIT) {
+            self.hit_limit |= dims.len() > BLOCK_LIMIT.get();
+            let (mut joined, mut grew) =
+                (Vec::new(), dims != old || dims.len() > BLOCK_LIMIT.get());
+            for dims in dims.chunks(BLOCK_LIMIT.get()) {
                 let [mine, theirs] = [&group.mine, &group.theirs]
                     .map(|blocks| view(Self::LAYOUT, blocks, dims, Block::closed));
                 grew = grew || !theirs.leq(&mine);
@@ -222,7 +224,7 @@ impl<const SUMS: bool> Store for Blocks<SUMS> {
             let mut dims = [dims_of(&group.mine), dims_of(&group.theirs)].concat();
             dims.sort();
             dims.dedup();
-            if dims.len() > BLOCK_LIMIT {
+            if dims.len() > BLOCK_LIMIT.get() {
                 group.theirs.iter().try_for_each(|block| self.assume_facts_of(block))?;
                 continue;
             }

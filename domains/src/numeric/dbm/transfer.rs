@@ -10,9 +10,10 @@ use crate::numeric::interval::{Interval, floor_div};
 use crate::numeric::linear::{Dim, Linear};
 use crate::numeric::partition::dims_of;
 use crate::numeric::store::Empty;
+use crate::size_limit::SizeLimit;
 
 /// The search for pairs of terms is cubic and more, so a longer form is bounded term by term.
-const PAIRED_TERMS: usize = 8;
+const PAIRED_TERMS: SizeLimit = SizeLimit::new(8, 3);
 
 /// A term as a signed variable and a positive coefficient.
 pub fn signed((dim, coefficient): &(Dim, Int)) -> (Signed, Int) {
@@ -50,7 +51,7 @@ impl<const SUMS: bool> Blocks<SUMS> {
     fn best_pair(&self, terms: &[(Signed, Int)]) -> Option<(usize, usize, Int)> {
         match terms.len() {
             2 => return Some((0, 1, self.upper_of_sum(terms[0].0, terms[1].0)?)),
-            3..=PAIRED_TERMS => {}
+            count if (3..=PAIRED_TERMS.get()).contains(&count) => {}
             _ => return None,
         }
         let alone: Vec<Option<Int>> = terms.iter().map(|(term, _)| self.upper_of(*term)).collect();
@@ -115,7 +116,9 @@ impl<const SUMS: bool> Blocks<SUMS> {
         for (term, factor) in &terms {
             derive(self, *term, None, factor)?;
         }
-        for (index, (a, p)) in terms.iter().enumerate().filter(|_| terms.len() <= PAIRED_TERMS) {
+        for (index, (a, p)) in
+            terms.iter().enumerate().filter(|_| terms.len() <= PAIRED_TERMS.get())
+        {
             for (b, q) in &terms[..index] {
                 if self.can_relate(*a, *b) {
                     derive(self, *a, Some(*b), p)?;
@@ -135,7 +138,7 @@ impl<const SUMS: bool> Blocks<SUMS> {
 
     fn can_merge(&mut self, a: Dim, b: Dim) -> bool {
         let size = |dim| self.blocks.get(dim).map_or(1, |block| block.dims.len());
-        let fits = self.are_together(a, b) || size(a) + size(b) <= BLOCK_LIMIT;
+        let fits = self.are_together(a, b) || size(a) + size(b) <= BLOCK_LIMIT.get();
         self.hit_limit |= !fits;
         fits
     }

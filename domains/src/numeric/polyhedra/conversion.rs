@@ -51,7 +51,7 @@ impl Side {
     }
 
     fn exceeds_limit(&self) -> bool {
-        self.one_way.len() * HEAVY_ROW > SIZE_LIMIT && self.size() > SIZE_LIMIT
+        self.one_way.len() * HEAVY_ROW > SIZE_LIMIT.get() && self.size() > SIZE_LIMIT.get()
     }
 
     /// Whether `row` of the other kind is redundant: a constraint that these generators satisfy, or
@@ -147,7 +147,7 @@ impl Side {
 
         self.find_edges(dual, inside, outside, edges);
         let old = dual.one_way.len();
-        if old + edges.len() - count(outside) > SIZE_LIMIT {
+        if old + edges.len() - count(outside) > SIZE_LIMIT.get() {
             return Err(TooLarge);
         }
         self.touches.make_room(old + edges.len());

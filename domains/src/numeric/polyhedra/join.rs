@@ -20,9 +20,13 @@ fn hull_of(group: &Group<'_, Polyhedron>, dims: &[Dim]) -> Result<Polyhedron, To
         std::mem::swap(&mut hull, &mut other);
     }
     let longest = |p: &Polyhedron| p.constraints().map(|(row, _)| row.coefficient_bits()).max();
-    let allowed = longest(&hull).max(longest(&other)).max(Some(COEFFICIENT_BITS));
+    let allowed = longest(&hull).max(longest(&other)).max(Some(COEFFICIENT_BITS.get()));
     hull.enclose(&other.generators.two_way, &other.generators.one_way)?;
-    if longest(&hull) > allowed || hull.size() > JOIN_LIMIT { Err(TooLarge) } else { Ok(hull) }
+    if longest(&hull) > allowed || hull.size() > JOIN_LIMIT.get() {
+        Err(TooLarge)
+    } else {
+        Ok(hull)
+    }
 }
 
 impl Factors {
@@ -89,7 +93,7 @@ impl Factors {
         let bounds = dims.iter().map(|&dim| Linear::from(dim));
         let mut kept: Vec<Halfspace> =
             bounds.flat_map(|form| Halfspace::within(&form, &range_of(&form))).collect();
-        self.intersect_singly(&std::mem::take(&mut kept), JOIN_LIMIT)
+        self.intersect_singly(&std::mem::take(&mut kept), JOIN_LIMIT.get())
             .expect("it contains its sources");
         let paired = pairs(dims).flat_map(|form| Halfspace::within(&form, &range_of(&form)));
         let mut paired: Vec<_> =
@@ -108,7 +112,7 @@ impl Factors {
             kept.extend(Halfspace::within(&form, &range));
         }
         self.hit_limit = true;
-        self.intersect_singly(&kept, JOIN_LIMIT).expect("it contains its sources");
+        self.intersect_singly(&kept, JOIN_LIMIT.get()).expect("it contains its sources");
     }
 }
 
@@ -133,7 +137,10 @@ fn common_equalities(sources: &[&Factors], dims: &[Dim]) -> Vec<Halfspace> {
         hull.enclose(&next.two_way, &next.one_way).map(|()| hull)
     });
     let Some(Ok(hull)) = hull else { return Vec::new() };
-    let short =
-        hull.constraints.two_way.iter().filter(|row| row.coefficient_bits() <= COEFFICIENT_BITS);
+    let short = hull
+        .constraints
+        .two_way
+        .iter()
+        .filter(|row| row.coefficient_bits() <= COEFFICIENT_BITS.get());
     short.map(|row| Halfspace::of(&dims, (row, true))).collect()
 }

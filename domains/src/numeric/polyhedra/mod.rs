@@ -26,20 +26,21 @@ use super::partition::{Few, Partition};
 use super::store::{Empty, Fact, Store, connect_equal};
 use crate::base::Thresholds;
 use crate::lang::Int;
+use crate::size_limit::SizeLimit;
 
 /// The greatest size of either description of a factor. Each row counts 1, or [`HEAVY_ROW`].
-const SIZE_LIMIT: usize = 4096;
+const SIZE_LIMIT: SizeLimit = SizeLimit::new(4096, 16);
 /// The same for the result of a join, which leaves room for the guards that follow it.
-const JOIN_LIMIT: usize = 2048;
+const JOIN_LIMIT: SizeLimit = SizeLimit::new(2048, 8);
 /// The size of a row with more than six variables or with an entry past 2^29.
 const HEAVY_ROW: usize = 32;
 /// The most variables in a factor.
-const DIM_LIMIT: usize = 48;
+const DIM_LIMIT: SizeLimit = SizeLimit::new(48, 4);
 /// The longest coefficient of a variable that a join may introduce.
-const COEFFICIENT_BITS: usize = 40;
+const COEFFICIENT_BITS: SizeLimit = SizeLimit::new(40, 4);
 
 /// The most variables whose pairs a widening or an approximate join looks at.
-const PAIRED_DIMS: usize = 12;
+const PAIRED_DIMS: SizeLimit = SizeLimit::new(12, 3);
 
 /// An operation would pass a limit.
 #[derive(Debug)]
@@ -69,7 +70,7 @@ fn spanned(factors: &[&Polyhedron], more: impl IntoIterator<Item = Dim>) -> Dims
 /// The sums and differences of two of `dims`. Facets come and go from one iteration to the next,
 /// and what they imply about these is what most assertions ask.
 fn pairs(dims: &[Dim]) -> impl Iterator<Item = Linear> {
-    let dims = if dims.len() <= PAIRED_DIMS { dims } else { &[] };
+    let dims = if dims.len() <= PAIRED_DIMS.get() { dims } else { &[] };
     let pairs =
         dims.iter().enumerate().flat_map(|(at, &b)| dims[..at].iter().map(move |&a| (a, b)));
     pairs.flat_map(|(a, b)| {
@@ -159,7 +160,7 @@ impl Factors {
         if product.is_empty() {
             return Ok(Err(Empty));
         }
-        if limit < SIZE_LIMIT && product.size() > limit {
+        if limit < SIZE_LIMIT.get() && product.size() > limit {
             return Err(TooLarge);
         }
         self.factors.replace(&dims, product.split());
@@ -172,8 +173,8 @@ impl Factors {
         if all.is_empty() {
             return Ok(());
         }
-        self.try_intersect(&all, SIZE_LIMIT)
-            .unwrap_or_else(|TooLarge| self.intersect_singly(&all, SIZE_LIMIT))
+        self.try_intersect(&all, SIZE_LIMIT.get())
+            .unwrap_or_else(|TooLarge| self.intersect_singly(&all, SIZE_LIMIT.get()))
     }
 
     fn intersect_singly(&mut self, all: &[Halfspace], limit: usize) -> Result<(), Empty> {

@@ -89,7 +89,9 @@ impl Polyhedron {
         }
         let vertices =
             factors.iter().fold(1usize, |n, factor| n.saturating_mul(factor.vertex_count()));
-        if dims.len() > DIM_LIMIT || vertices > SIZE_LIMIT / Row::unit(dims.len() + 1, 0).size() {
+        if dims.len() > DIM_LIMIT.get()
+            || vertices > SIZE_LIMIT.get() / Row::unit(dims.len() + 1, 0).size()
+        {
             return Err(TooLarge);
         }
         let width = dims.len() + 1;
