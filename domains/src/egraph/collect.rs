@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use super::graph::{Class, Graph, Id, Terms};
 use super::state::{State, Tidiness};
+use crate::size_limit::SizeLimit;
 
 /// How many integers that no variable holds a pruned state keeps in the numeric domains, whose cost
 /// grows at least with the square of their size.
-const ANONYMOUS_INTEGERS: usize = 24;
+const ANONYMOUS_INTEGERS: SizeLimit = SizeLimit::new(24, 2);
 
 /// What is to become of a symbolic value. Later variants keep more.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,13 +82,14 @@ impl State {
             for &part in [value].iter().chain(&term.arguments) {
                 let is_counted = graph[part] == Class::Integer && fates[part.index()] < fate;
                 anonymous += usize::from(is_counted && fate == Fate::Kept);
-                let has_room = !is_counted || anonymous <= ANONYMOUS_INTEGERS;
+                let has_room = !is_counted || anonymous <= ANONYMOUS_INTEGERS.get();
                 raise(fates, part, if has_room { fate } else { Fate::Structural });
             }
             true
         });
         order.reverse();
-        self.hit_limit |= anonymous > ANONYMOUS_INTEGERS && self.bases.numeric().next().is_some();
+        self.hit_limit |=
+            anonymous > ANONYMOUS_INTEGERS.get() && self.bases.numeric().next().is_some();
     }
 
     fn sweep(&mut self, order: &[usize], fates: &[Fate]) {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use crate::base::{BaseDomain, Constraint, Expr, Symbol, Var};
 use crate::lang::{Int, Relation};
 use crate::lattice::Lattice;
+use crate::size_limit::SizeLimit;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Atom {
@@ -16,7 +17,7 @@ enum Atom {
 type Pair = (Var, Atom);
 
 /// Objects that all differ take quadratic room. This is enough for 128 of them.
-const PAIR_LIMIT: usize = 8256;
+const PAIR_LIMIT: SizeLimit = SizeLimit::new(8256, 3);
 
 /// A conjunction of `x != y` and `x != 3`, sorted; `None` is bottom.
 #[derive(Clone, Debug)]
@@ -55,7 +56,7 @@ impl Disequalities {
         if first == second {
             self.0 = None;
         } else if let (Some(pairs), Some(pair)) = (&mut self.0, pair(first, second))
-            && pairs.len() < PAIR_LIMIT
+            && pairs.len() < PAIR_LIMIT.get()
             && let Err(position) = pairs.binary_search(&pair)
         {
             Rc::make_mut(pairs).insert(position, pair);
@@ -178,6 +179,6 @@ impl BaseDomain for Disequalities {
     }
 
     fn hit_limit(&self) -> bool {
-        self.pairs().len() == PAIR_LIMIT
+        self.pairs().len() == PAIR_LIMIT.get()
     }
 }

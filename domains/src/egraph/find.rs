@@ -4,10 +4,11 @@ use super::graph::{Class, Id, Ids, Term, fold};
 use super::state::State;
 use crate::base::{Constraint, Expr, Symbol, Var};
 use crate::lang::{Arithmetic, Int, Relation};
+use crate::size_limit::SizeLimit;
 use crate::stack::grown;
 
 /// Arithmetic that is nested deeper is given a name, so that no base domain recurses further.
-const ARITHMETIC_DEPTH: usize = 200;
+const ARITHMETIC_DEPTH: SizeLimit = SizeLimit::new(200, 3);
 
 impl State {
     /// The value of a client expression, which is added to the graph if need be.
@@ -28,7 +29,7 @@ impl State {
             Expr::Var(variable) => self.variable(*variable, client),
             Expr::Apply(Symbol::Unknown, _) => self.edit().fresh(Class::Integer),
             Expr::Apply(symbol @ Symbol::Arithmetic(operation), operands) => {
-                let deeper = (depth + 1) % ARITHMETIC_DEPTH;
+                let deeper = (depth + 1) % ARITHMETIC_DEPTH.get();
                 let operands: Vec<_> =
                     grown(|| operands.iter().map(|operand| self.purify(operand, deeper)).collect());
                 if deeper > 0 && self.is_understood(*operation, &operands) {

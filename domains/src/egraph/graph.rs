@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use crate::base::{Expr, Symbol, Var};
 use crate::lang::{Arithmetic, Int};
+use crate::size_limit::SizeLimit;
 
 /// A symbolic value: the name of a class of equal terms. It means nothing outside its graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -127,11 +128,11 @@ impl IndexMut<Id> for Graph {
 }
 
 /// Repeated squaring would otherwise fill the memory within a few dozen statements.
-const FOLDED_WORDS: usize = 64;
+const FOLDED_WORDS: SizeLimit = SizeLimit::new(64, 1);
 
 /// The result of arithmetic on two integers, unless it has none or they are huge.
 pub(super) fn fold(operation: Arithmetic, left: &Int, right: &Int) -> Option<Int> {
-    let is_small = |value: &Int| value.as_sign_words().1.len() <= FOLDED_WORDS;
+    let is_small = |value: &Int| value.as_sign_words().1.len() <= FOLDED_WORDS.get();
     (is_small(left) && is_small(right)).then(|| operation.apply(left, right))?
 }
 

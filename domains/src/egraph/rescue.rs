@@ -5,9 +5,10 @@ use super::graph::{Class, Id, Reach, Use, Uses};
 use super::state::State;
 use crate::base::{Expr, Symbol};
 use crate::lang::Arithmetic;
+use crate::size_limit::SizeLimit;
 
 /// How many variables are tried as a neighbour of each lost integer.
-const NEIGHBOURS: usize = 32;
+const NEIGHBOURS: SizeLimit = SizeLimit::new(32, 2);
 
 impl State {
     /// Marks what is reachable, once the base domains have rewritten what they can.
@@ -137,7 +138,7 @@ impl State {
     fn at_fixed_distance(&self, base: &Slot, garbage: Id) -> Option<Expr> {
         let values = self.graph.variables.iter().map(|&(_, value)| value);
         let mut integers =
-            values.filter(|&value| self.graph[value] == Class::Integer).take(NEIGHBOURS);
+            values.filter(|&value| self.graph[value] == Class::Integer).take(NEIGHBOURS.get());
         integers.find_map(|value| match base.bounds(&(Expr::from(garbage.var()) - value.var())) {
             (Some(low), Some(high)) if low == high => Some(Expr::from(value.var()) + low),
             _ => None,

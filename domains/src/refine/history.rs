@@ -6,9 +6,10 @@ use std::rc::Rc;
 use rustc_hash::FxHasher;
 
 use crate::lang::{NodeId, Relation};
+use crate::size_limit::SizeLimit;
 
 /// The most decisions that a history holds.
-const LONGEST: usize = 24;
+const LONGEST: SizeLimit = SizeLimit::new(24, 3);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Decision {
@@ -47,7 +48,7 @@ impl History {
 
     pub fn after(&self, latest: Decision) -> History {
         let earlier = self.0.iter().filter(|decision| !latest.replaces(**decision));
-        History([&latest].into_iter().chain(earlier).take(LONGEST).copied().collect())
+        History([&latest].into_iter().chain(earlier).take(LONGEST.get()).copied().collect())
     }
 
     /// A loop whose count was cut off is taken to be past its peeled turns.

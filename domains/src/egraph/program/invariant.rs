@@ -14,7 +14,7 @@ use crate::egraph::graph::{Graph, Id, Term};
 use crate::egraph::predicate::Speller;
 use crate::egraph::state::State;
 use crate::lang::concrete::{self, Keys, Value};
-use crate::lang::{Program, VarId};
+use crate::lang::{Int, Program, VarId};
 use crate::text::separated;
 
 /// The mappings of a collected graph, and the facts of its base domains.
@@ -44,10 +44,9 @@ impl Facts {
             None => "a term that is too long to write, or divides by zero".to_owned(),
         })
     }
-}
 
-impl Invariant for Facts {
-    fn admits(&self, state: &concrete::State<'_>) -> Membership {
+    /// What each symbolic value is in `state`. The error is a mapping that `state` contradicts.
+    fn model<'a, 'p>(&self, state: &'a concrete::State<'p>) -> Result<Model<'a, 'p>, Membership> {
         let graph = &*self.graph;
         let mut model = Model { state, meanings: vec![None; graph.classes.len()] };
         for (constant, value) in &graph.constants {
@@ -55,18 +54,37 @@ impl Invariant for Facts {
         }
         for &(variable, value) in &graph.variables {
             if !model.agrees(value, model.place(Place::of(variable))) {
-                return self.outside(|speller| speller.binding(variable, value));
+                return Err(self.outside(|speller| speller.binding(variable, value)));
             }
         }
         for (term, &value) in &graph.terms {
             if !model.agrees(value, model.term(term)) {
-                return self.outside(|speller| speller.mapping(term, value));
+                return Err(self.outside(|speller| speller.mapping(term, value)));
             }
         }
+        Ok(model)
+    }
+}
+
+impl Invariant for Facts {
+    fn admits(&self, state: &concrete::State<'_>) -> Membership {
+        let model = match self.model(state) {
+            Ok(model) => model,
+            Err(outside) => return outside,
+        };
         match self.constraints.iter().find(|fact| !model.satisfies(fact)) {
             Some(fact) => self.outside(|speller| speller.constraint(fact)),
             None => Membership::Inside,
         }
+    }
+
+    fn slacks(&self, state: &concrete::State<'_>) -> Vec<Int> {
+        let Ok(model) = self.model(state) else { return Vec::new() };
+        let slack = |fact: &Constraint| {
+            let (left, right) = (model.symbolic(&fact.left)?, model.symbolic(&fact.right)?);
+            fact.relation.slack(left.as_int()?, right.as_int()?)
+        };
+        self.constraints.iter().filter_map(slack).collect()
     }
 }
 

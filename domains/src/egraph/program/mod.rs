@@ -17,13 +17,14 @@ use super::{Bases, EGraph};
 use crate::base::Symbol;
 use crate::domain::{Conjunction, Invariant, ProgramDomain, ProgramThresholds};
 use crate::lang::{Action, Call, Comparison, Condition, Edge, NodeId, Program, VarId};
+use crate::size_limit::SizeLimit;
 use invariant::Facts;
 use memory::Memory;
 use vocabulary::{Place, Word, class_of, in_heap, lower, lower_comparison};
 
 /// A join can square the size of a graph, and every program point has a graph of its own. This is
 /// room for the deepest expression that a program can have.
-const TERM_LIMIT: usize = 1024;
+const TERM_LIMIT: SizeLimit = SizeLimit::new(1024, 14);
 
 /// Runs a program on an [`EGraph`], in which variables of every type, operators and map entries
 /// are terms.
@@ -42,7 +43,7 @@ impl EGraphDomain {
     pub fn new(program: Rc<Program>, bases: Bases) -> Self {
         let typed = program.clone();
         let class_of = Box::new(move |expr: &_| class_of(&typed, expr));
-        let signature = Signature { class_of, term_limit: TERM_LIMIT };
+        let signature = Signature { class_of, term_limit: TERM_LIMIT.get() };
         EGraphDomain {
             thresholds: ProgramThresholds::new(&program),
             memory: Memory::new(&program),

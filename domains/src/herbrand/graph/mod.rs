@@ -17,8 +17,8 @@ use std::rc::Rc;
 
 use draft::Draft;
 use rustc_hash::FxBuildHasher;
-use state::Node;
 pub use state::TermGraph;
+use state::TermNode;
 
 use super::Symbol;
 use super::equalities::{Equalities, Rule};
@@ -27,10 +27,11 @@ use crate::lang::{
     Action, Call, Comparison, Condition, Edge, Expr, NodeId, ProcedureId, Program, VarId,
 };
 use crate::lattice::Lattice;
+use crate::size_limit::SizeLimit;
 
 /// The size bound for what a callee is told. A start state can be a context, and each larger term
 /// would be one more.
-const ENTRY_BOUND: usize = 16;
+const ENTRY_BOUND: SizeLimit = SizeLimit::new(16, 1);
 
 /// Herbrand equalities as shared term graphs.
 pub struct TermGraphs {
@@ -141,7 +142,7 @@ impl ProgramDomain for TermGraphs {
         for variable in parameters.chain(self.written_globals(call.callee)) {
             draft.values.insert(variable, draft.values[&self.initial_of(variable)]);
         }
-        TermGraph { bound: self.bound, ..draft.finish(ENTRY_BOUND) }
+        TermGraph { bound: self.bound, ..draft.finish(ENTRY_BOUND.get()) }
     }
 
     fn leave(&self, caller: &TermGraph, exit: &TermGraph, call: &Call) -> TermGraph {
@@ -175,11 +176,11 @@ impl ProgramDomain for TermGraphs {
         let mut rules = Vec::new();
         for (node, names) in state.nodes.iter().zip(names) {
             let term = match node {
-                Node::Apply(symbol, children) => {
+                TermNode::Apply(symbol, children) => {
                     let children = children.iter().map(|&child| rules[child]).collect();
                     Some(equalities.rule(Rule::Apply(symbol.clone(), children)))
                 }
-                Node::Unknown(_) => None,
+                TermNode::Unknown(_) => None,
             };
             let Some((&first, others)) = names.split_first() else {
                 rules.extend(term);

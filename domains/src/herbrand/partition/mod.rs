@@ -19,9 +19,10 @@ use working_set::{Member, WorkingSet};
 use super::equalities::{Equalities, Rule};
 use crate::domain::{Invariant, ProgramDomain};
 use crate::lang::{Action, Call, Condition, Edge, NodeId, Program, VarId};
+use crate::size_limit::SizeLimit;
 
 /// How many terms that the program does not spell a procedure's working set may hold.
-const DEFAULT_LIMIT: usize = 256;
+const DEFAULT_LIMIT: SizeLimit = SizeLimit::new(256, 4);
 
 /// Herbrand equalities as partitions of a working set.
 pub struct Partitions {
@@ -33,7 +34,7 @@ pub struct Partitions {
 impl Partitions {
     /// The domain for `program`, with working sets of a moderate size.
     pub fn new(program: Rc<Program>) -> Self {
-        Partitions::with_limit(program, DEFAULT_LIMIT)
+        Partitions::with_limit(program, DEFAULT_LIMIT.get())
     }
 
     /// The domain whose working sets stop growing at `limit` terms beyond the program's own.

@@ -12,10 +12,11 @@ use super::terms::{Arguments, Core};
 use super::words::End;
 use super::{Length, Term, Terms, Word};
 use crate::herbrand::Symbol;
+use crate::size_limit::SizeLimit;
 use crate::stack::grown;
 
 /// How many times one search may look inside factors.
-const UNFOLDINGS: usize = 1 << 10;
+const UNFOLDINGS: SizeLimit = SizeLimit::new(1 << 10, 2);
 
 /// A common template is not made of its terms' factors, and is too large to write out. The thesis
 /// knows no compressed form for these (§2.11.2).
@@ -116,7 +117,7 @@ impl Search<'_> {
     /// The root that all terms have, and the columns of its arguments.
     fn unfold(&mut self, all: &[Term]) -> Result<Option<(Symbol, Vec<Column>)>, TooLarge> {
         self.unfoldings += 1;
-        if self.unfoldings > UNFOLDINGS {
+        if self.unfoldings > UNFOLDINGS.get() {
             return Err(TooLarge);
         }
         let roots: Option<Vec<_>> = all.iter().map(|&term| self.terms.unfold(term)).collect();
