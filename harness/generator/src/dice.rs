@@ -15,11 +15,22 @@ impl Source for Unstructured<'_> {
     }
 }
 
+impl Source for fastrand::Rng {
+    fn up_to(&mut self, most: u32) -> u32 {
+        self.u32(..=most)
+    }
+}
+
 pub(super) struct Dice<'a>(&'a mut dyn Source);
 
 impl<'a> Dice<'a> {
     pub fn new(input: &'a mut Unstructured<'_>) -> Self {
         Dice(input)
+    }
+
+    /// Dice that never run out.
+    pub fn seeded(random: &'a mut fastrand::Rng) -> Self {
+        Dice(random)
     }
 
     pub fn below(&mut self, count: usize) -> usize {

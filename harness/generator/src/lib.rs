@@ -1,9 +1,12 @@
-//! Random programs whose answers are known.
+//! Random programs, and variants of any program.
 //!
-//! A program interleaves a few *motifs*, each a group of variables with an invariant, under random
+//! In six families the answers are known by construction. A program interleaves a few *motifs*, each a group of variables with an invariant, under random
 //! control flow. Every step of a motif keeps its invariant, so its assertions hold on all runs,
 //! whatever surrounds them. Near misses and faults are planted afterwards, on lines marked
 //! `// fails`, and stay only if one of the suite's runs does fail there.
+//!
+//! Motifs yield only code whose answer is known. [`Family::Free`] and [`mutate`] yield any code, and
+//! leave it to runs to say what is true. [`rewrite`] changes only a program's form.
 //!
 //! ```
 //! use generator::{Family, from_seed};
@@ -16,17 +19,23 @@ mod cache;
 mod control;
 mod dice;
 mod draft;
+mod free;
 mod integers;
 mod lists;
 mod mixed;
 mod motif;
+mod mutate;
+mod near_misses;
 mod numeric;
 mod plant;
 mod recursive;
+mod rewrite;
 mod routines;
 mod terms;
 #[cfg(test)]
 mod tests;
+pub mod tree;
+mod trial;
 mod writer;
 
 use std::fmt;
@@ -36,6 +45,10 @@ use arbitrary::Unstructured;
 use domains::lang::{CheckKind, suggestion, syntax};
 
 use dice::Dice;
+pub use free::{SMALL_LIMITS, Swarm, Theme};
+pub use mutate::mutate;
+pub use rewrite::{Rewrite, rewrite};
+pub use trial::runs_of;
 use writer::Writer;
 
 /// The suite runs each program on the seeds `0..RUNS`.
@@ -62,18 +75,23 @@ pub enum Family {
     Cache,
     /// Unstructured heaps, integers, operators and recursion together.
     Mixed,
+    /// The whole grammar, with no invariant in mind, and dense near misses.
+    Free,
 }
 
 impl Family {
     /// Every family.
-    pub const ALL: [Family; 6] = [
-        Family::Numeric,
-        Family::Recursive,
-        Family::Terms,
-        Family::Lists,
-        Family::Cache,
-        Family::Mixed,
-    ];
+    pub const ALL: [Family; 7] = {
+        use Family::*;
+        [Numeric, Recursive, Terms, Lists, Cache, Mixed, Free]
+    };
+
+    /// The families whose answers are known by construction. Saved results name their programs, so
+    /// their text never changes.
+    pub const FROM_MOTIFS: [Family; 6] = {
+        use Family::*;
+        [Numeric, Recursive, Terms, Lists, Cache, Mixed]
+    };
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -84,6 +102,7 @@ impl Family {
             Family::Lists => "lists",
             Family::Cache => "cache",
             Family::Mixed => "mixed",
+            Family::Free => "free",
         }
     }
 }
@@ -106,15 +125,17 @@ impl FromStr for Family {
     }
 }
 
-/// A well-typed program. Each line marked `// fails` fails in one of the suite's runs, and every
-/// other check holds on all runs.
+/// A well-typed program. Each line marked `// fails` fails in one of the suite's runs, and those
+/// runs fail nowhere else.
 #[derive(Clone, Debug)]
 pub struct Generated {
     /// Its text.
     pub source: String,
     /// What that text parses to.
     pub module: syntax::Module,
-    /// The check that its planted fault fails, if it has one.
+    /// Whether every check on an unmarked line holds on all runs, as it does under motifs.
+    pub unmarked_checks_hold: bool,
+    /// The check that its fault fails, if it has one.
     pub planted_fault: Option<CheckKind>,
     /// How many of its assertions are near misses.
     pub near_misses: usize,
@@ -125,18 +146,31 @@ pub struct Generated {
 }
 
 impl Generated {
-    /// Whether no run can fail.
+    /// Whether it is known that no run can fail.
     pub fn is_safe(&self) -> bool {
-        self.planted_fault.is_none() && self.near_misses == 0
+        self.unmarked_checks_hold && self.planted_fault.is_none() && self.near_misses == 0
     }
 }
 
 /// The program of about `lines` lines that `seed` stands for.
 pub fn from_seed(family: Family, seed: u64, lines: usize) -> Generated {
     const BYTES_A_LINE: usize = 32;
+    let mut random = random_for(family, seed);
+    if family == Family::Free {
+        return free::generate(Dice::seeded(&mut random), lines);
+    }
     let mut bytes = vec![0; (lines + 100) * BYTES_A_LINE];
-    fastrand::Rng::with_seed(seed ^ (family as u64) << 56).fill(&mut bytes);
+    random.fill(&mut bytes);
     generate(Dice::new(&mut Unstructured::new(&bytes)), family, lines)
+}
+
+/// The features of this seed's `free` programs. It is far cheaper than making one.
+pub fn swarm_of(seed: u64) -> Swarm {
+    Swarm::draw(&mut Dice::seeded(&mut random_for(Family::Free, seed)))
+}
+
+fn random_for(family: Family, seed: u64) -> fastrand::Rng {
+    fastrand::Rng::with_seed(seed ^ (family as u64) << 56)
 }
 
 /// The program of about `lines` lines that a fuzzer's input stands for.
@@ -154,6 +188,17 @@ pub fn from_unstructured(
     Ok(generate(Dice::new(input), family, lines))
 }
 
+/// The mutant of `module` that a fuzzer's input stands for.
+///
+/// # Errors
+/// As [`mutate`].
+pub fn mutate_unstructured(
+    input: &mut Unstructured<'_>,
+    module: &syntax::Module,
+) -> Result<Generated, String> {
+    mutate::mutate_with(module, Dice::new(input))
+}
+
 fn generate(dice: Dice<'_>, family: Family, lines: usize) -> Generated {
     let mut writer = Writer::new(dice);
     let grammar = match family {
@@ -163,6 +208,7 @@ fn generate(dice: Dice<'_>, family: Family, lines: usize) -> Generated {
         Family::Lists => lists::grammar(&mut writer, lines),
         Family::Cache => cache::grammar(),
         Family::Mixed => mixed::grammar(&mut writer, lines),
+        Family::Free => return free::generate(writer.dice, lines),
     };
     routines::main(&mut writer, grammar, lines);
     let (draft, mut dice) = writer.finish();

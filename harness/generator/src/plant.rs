@@ -1,11 +1,11 @@
 //! Plants a fault and near misses in a draft, keeping only what a run really fails.
 
-use domains::lang::concrete::{Ending, Run, RunOptions, run};
-use domains::lang::{CheckKind, Condition, Int, Program, syntax};
+use domains::lang::{CheckKind, Condition, Int, syntax};
 
 use super::dice::Dice;
 use super::draft::{Doubt, Draft, Edit, FAILS, Piece};
-use super::{Generated, RUNS, STEPS};
+use super::trial::Trial;
+use super::{Generated, STEPS};
 
 /// How many places are tried for a fault, and how many for near misses. Each try runs the program.
 const TRIES: usize = 5;
@@ -27,6 +27,7 @@ pub(super) fn plant(draft: &Draft, dice: &mut Dice) -> Generated {
     Generated {
         module: syntax::parse(&source).expect("what the printer writes can be parsed"),
         source,
+        unmarked_checks_hold: true,
         planted_fault,
         near_misses,
         needs_counting: draft.needs_counting,
@@ -104,7 +105,8 @@ impl Planter<'_> {
     fn accept(&mut self, mut edits: Vec<Edit>) -> bool {
         edits.extend_from_slice(&self.edits);
         let trial = Trial::new(self.draft, &edits);
-        let confirmed = trial.lines_ending(FAILS.trim_end()).all(|line| trial.fails_on(line));
+        let failing = trial.failing_lines();
+        let confirmed = trial.lines_ending(FAILS.trim_end()).all(|line| failing.contains(&line));
         let accepted = confirmed && trial.coverage() >= self.least_coverage;
         if accepted {
             (self.edits, self.accepted) = (edits, trial);
@@ -113,43 +115,14 @@ impl Planter<'_> {
     }
 }
 
-/// One version of the program, with the suite's runs of it.
-struct Trial {
-    text: String,
-    module: syntax::Module,
-    program: Program,
-    runs: Vec<Run>,
-}
-
 impl Trial {
     fn new(draft: &Draft, edits: &[Edit]) -> Self {
-        let text = draft.render(edits);
-        let checked = syntax::parse(&text).and_then(|it| Ok((Program::new(&it, None)?, it)));
-        let (program, module) =
-            checked.unwrap_or_else(|error| panic!("generated a bad program: {error}\n{text}"));
-        let options = |seed| RunOptions { steps: STEPS, ..RunOptions::new(seed) };
-        let runs = (0..RUNS).map(|seed| run(&program, &options(seed))).collect();
-        Trial { text, module, program, runs }
+        Trial::of_own_text(&draft.render(edits), STEPS)
     }
 
     fn lines_ending(&self, comment: &str) -> impl Iterator<Item = u32> {
         let numbered = (1..).zip(self.text.lines());
         numbered.filter(move |(_, line)| line.ends_with(comment)).map(|(number, _)| number)
-    }
-
-    fn fails_on(&self, line: u32) -> bool {
-        self.runs.iter().any(|run| match run.ending {
-            Ending::Failed(check) => self.program[check].span.line == line,
-            _ => false,
-        })
-    }
-
-    fn coverage(&self) -> f64 {
-        let mut reached = vec![false; self.program.nodes().len()];
-        for run in &self.runs {
-            run.for_each_state(&self.program, |state| reached[state.node().index()] = true);
-        }
-        reached.iter().filter(|&&reached| reached).count() as f64 / reached.len() as f64
     }
 
     /// The values that runs give to the left side of the assertion on `line`.

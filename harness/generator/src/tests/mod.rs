@@ -1,3 +1,6 @@
+mod free;
+mod variants;
+
 use std::collections::BTreeSet;
 
 use domains::lang::Program;
@@ -15,12 +18,15 @@ fn failing_lines(program: &Program, seeds: std::ops::Range<u64>) -> BTreeSet<u32
     seeds.filter_map(failure).collect()
 }
 
+fn marked_lines(generated: &Generated) -> BTreeSet<u32> {
+    let numbered = (1..).zip(generated.source.lines());
+    numbered.filter(|(_, line)| line.ends_with("// fails")).map(|(number, _)| number).collect()
+}
+
 fn check_marks(generated: &Generated) {
     let source = &generated.source;
     let program = Program::parse(source).unwrap();
-    let numbered = (1..).zip(source.lines());
-    let marked: BTreeSet<u32> =
-        numbered.filter(|(_, line)| line.ends_with("// fails")).map(|(number, _)| number).collect();
+    let marked = marked_lines(generated);
     let planted = generated.near_misses + usize::from(generated.planted_fault.is_some());
     assert_eq!(marked.len(), planted, "{source}");
     assert_eq!(failing_lines(&program, 0..RUNS), marked, "{source}");
@@ -40,7 +46,7 @@ fn size_for(seed: usize) -> usize {
 #[test]
 fn exactly_the_marked_lines_fail_and_runs_get_deep() {
     let count = programs_wanted(60);
-    for family in Family::ALL {
+    for family in Family::FROM_MOTIFS {
         let (mut coverage, mut size, mut faults, mut near_misses) = (0.0, 0.0, 0, 0);
         for seed in 0..count {
             let lines = size_for(seed);
@@ -60,6 +66,28 @@ fn exactly_the_marked_lines_fail_and_runs_get_deep() {
     }
 }
 
+/// Saved results name these programs by family, seed and size. The digests are those of the first
+/// release, and must never be renewed.
+#[test]
+fn the_released_families_keep_their_text() {
+    const DIGESTS: [u64; 6] = [
+        0x7506_3a02_288c_380c,
+        0xf31c_5c72_fcc2_9d7c,
+        0x8041_705e_7b2a_d1ea,
+        0x8155_af9b_ddc2_c605,
+        0x9c40_0380_bf02_147a,
+        0x1b69_847d_3468_f5e0,
+    ];
+    let fnv = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+    for (family, released) in Family::FROM_MOTIFS.into_iter().zip(DIGESTS) {
+        let names =
+            (0..30).map(|seed| (seed as u64, size_for(seed))).chain([(5, 1), (u64::MAX, 600)]);
+        let texts = names.map(|(seed, lines)| from_seed(family, seed, lines).source);
+        let digest = texts.flat_map(String::into_bytes).fold(0xcbf2_9ce4_8422_2325, fnv);
+        assert_eq!(digest, released, "{family}");
+    }
+}
+
 #[test]
 fn a_seed_decides_the_program() {
     for family in Family::ALL {
@@ -71,7 +99,7 @@ fn a_seed_decides_the_program() {
 
 #[test]
 fn large_programs_have_the_size_asked_for_and_few_variables_in_scope() {
-    for family in Family::ALL {
+    for family in Family::FROM_MOTIFS {
         let generated = from_seed(family, 3, 3_000);
         let lines = generated.source.lines().count();
         assert!((2_500..3_600).contains(&lines), "{family} has {lines} lines");
@@ -83,7 +111,7 @@ fn large_programs_have_the_size_asked_for_and_few_variables_in_scope() {
 
 #[test]
 fn any_input_gives_a_program() {
-    for family in Family::ALL {
+    for family in Family::FROM_MOTIFS {
         for (bytes, lines) in [(&[0][..], 0), (&[0], 200), (&[255; 40], 10), (&[255; 4000], 120)] {
             check_marks(&from_unstructured(&mut Unstructured::new(bytes), family, lines).unwrap());
         }
