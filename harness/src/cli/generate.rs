@@ -23,7 +23,7 @@ enum Language {
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// numeric, recursive, terms, lists, cache or mixed
+    /// numeric, recursive, terms, lists, cache, mixed or free
     #[arg(long, value_name = "F")]
     family: Family,
     /// Decides the program

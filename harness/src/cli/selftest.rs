@@ -5,7 +5,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use domains::lang::suggestion;
-use generator::Family;
 use indicatif::ProgressBar;
 use serde::Serialize;
 
@@ -17,7 +16,7 @@ use crate::findings::selftest::{Catch, Fault};
 use crate::output::table::Table;
 use crate::output::{print, print_json};
 use crate::results::{FORMAT, Oracle};
-use crate::run::suite::{DEFAULT_GENERATED, generated_programs};
+use crate::run::suite::{DEFAULT_GENERATED, default_programs};
 use crate::run::worker::Worker;
 
 const EXAMPLES: &str = "\
@@ -130,7 +129,7 @@ fn hunt_all(args: &Args, count: usize, registry: MakeRegistry<'_>) -> Result<Vec
 
 fn hunt(fault: &Fault, worker: &mut Worker<'_>, args: &Args) -> Result<Row, Error> {
     let escaped = Row { fault: fault.name.clone(), wraps: fault.wraps().into(), ..Row::default() };
-    let programs = generated_programs(&Family::ALL, args.seed, None).take(args.generate);
+    let programs = default_programs(args.seed, None).take(args.generate);
     let Some(Catch { tried, program, cell }) = fault.hunt(worker, programs) else {
         return Ok(escaped);
     };

@@ -6,7 +6,7 @@ use c::Property;
 
 use crate::error::{Error, Status};
 use crate::output::print;
-use crate::program::Source;
+use crate::program::{Origin, Source};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,7 +16,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A .c, .i or .yml file
+    /// A .c, .i or .yml file, or the name of a mutant or a rewritten program
     file: PathBuf,
     /// What the program is checked for [default: the task's, or unreach-call]
     #[arg(long, value_name = "P")]
@@ -24,9 +24,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Status, Error> {
-    if !c::is_c_input(&args.file) {
+    let source = Source { property: args.property, ..Source::named(&args.file) };
+    if !c::is_c_input(&args.file) && !matches!(source.origin, Origin::Variant(_)) {
         return Err(format!("{}: expected a .c, .i or .yml file", args.file.display()).into());
     }
-    let loaded = Source { property: args.property, ..Source::named(&args.file) }.load()?;
-    print(loaded.module).map(|()| Status::AllIsWell)
+    print(source.load()?.module).map(|()| Status::AllIsWell)
 }

@@ -4,6 +4,7 @@ mod diagnostic;
 mod discover;
 mod expectations;
 mod listing;
+mod variant;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -15,6 +16,7 @@ use domains::lang::{CheckKind, Program, syntax};
 pub(crate) use expectations::Expectations;
 pub(crate) use listing::{ListedCheck, Listing};
 use serde::{Deserialize, Serialize};
+pub(crate) use variant::{Change, Variant};
 
 use c::Property;
 use generator::{Family, MOST_LINES};
@@ -43,6 +45,7 @@ pub(crate) enum Origin {
     },
     /// PBJ text, such as a reducer's candidate.
     Text(String),
+    Variant(Variant),
 }
 
 /// A [`Source`] that has been read and checked.
@@ -86,6 +89,9 @@ impl Source {
         if let Some(path) = name.strip_prefix(BUILTIN) {
             return Some(Origin::Builtin(path.to_owned()));
         }
+        if let Some(variant) = Variant::named(name) {
+            return Some(Origin::Variant(variant));
+        }
         let (family, rest) = name.strip_prefix(GENERATED)?.split_once(':')?;
         let (seed, lines) = rest.split_once(':')?;
         let (seed, lines) = (seed.parse().ok()?, lines.parse().ok()?);
@@ -96,6 +102,7 @@ impl Source {
     pub fn family(&self) -> Option<&str> {
         match &self.origin {
             Origin::Generated { family, .. } => Some(family),
+            Origin::Variant(variant) => variant.family(),
             _ => None,
         }
     }
@@ -117,10 +124,11 @@ impl Source {
             Origin::Generated { family, seed, lines } => {
                 let generated = generator::from_seed(family.parse().map_err(plain)?, *seed, *lines);
                 let mut loaded = self.load_text(generated.source)?;
-                loaded.expectations.unmarked_checks_hold = true;
+                loaded.expectations.unmarked_checks_hold = generated.unmarked_checks_hold;
                 Ok(loaded)
             }
             Origin::Text(text) => self.load_text(text.clone()),
+            Origin::Variant(variant) => variant.load(self),
         }
     }
 

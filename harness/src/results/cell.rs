@@ -132,6 +132,9 @@ pub(crate) struct Cell {
     /// Whether it is inapplicable because a library's adapter broke the protocol.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub broken_adapter: bool,
+    /// For a rewritten program, the proof that the rewrite lost or the work that it added.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub brittle: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub finding: Option<Box<Finding>>,
 }
@@ -153,6 +156,7 @@ impl Cell {
             hit_limit: false,
             shown_complete: None,
             broken_adapter: false,
+            brittle: None,
             finding: None,
         }
     }

@@ -11,3 +11,4 @@ mod suite;
 mod support;
 mod tools;
 mod tracking;
+mod variants;

@@ -136,8 +136,13 @@ impl Follower<'_> {
             }
             Some(Action::Havoc(variable)) => self.chosen.push(*variable),
             Some(Action::Skip) if node.outgoing.len() == 2 => {
-                let taken = self.choices.next().map(|choice| *choice == Choice::Branch(true));
-                self.inputs.extend(taken.map(i32::from));
+                for choice in self.choices.by_ref().take(node.stars()) {
+                    let taken = *choice == Choice::Branch(true);
+                    self.inputs.push(taken.into());
+                    if taken {
+                        break;
+                    }
+                }
             }
             _ => {}
         }

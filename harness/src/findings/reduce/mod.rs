@@ -55,7 +55,7 @@ pub(crate) fn reduce(
         return None;
     }
     let mut original = source.load().ok()?.module;
-    original.header.clear();
+    original.header.retain(|comment| comment == generator::SMALL_LIMITS);
     let mut judge = Judge { worker, cell, symptom: symptom(finding) };
 
     // A `fails` comment sends the runs on a long search, which few findings need.

@@ -33,7 +33,8 @@ impl Reduced {
         origin: &Source,
         limits: &Limits,
     ) -> Option<Reduced> {
-        module.header.clear();
+        module.header.retain(|comment| comment == generator::SMALL_LIMITS);
+        let kept = module.header.clone();
         let (configuration, oracle) = (&judge.cell.configuration, judge.symptom.0);
         let (bare, lines) = (module.to_string(), shrink::size(&module).0);
         let domain = configuration.domain.replace(|c: char| !c.is_alphanumeric() && c != '+', "-");
@@ -42,10 +43,10 @@ impl Reduced {
 
         // The header moves the lines that it speaks of, but its length stays the same.
         let mut finding = judge.finding(&module, limits)?;
-        module.header = header(origin, configuration, &finding, limits);
+        module.header = [header(origin, configuration, &finding, limits), kept.clone()].concat();
         if finding.line.is_some() || finding.message.contains("line") {
             finding = judge.finding(&module, limits)?;
-            module.header = header(origin, configuration, &finding, limits);
+            module.header = [header(origin, configuration, &finding, limits), kept].concat();
         }
         let text = module.to_string();
         let record = judge.worker.survey(&Source::text(&file_name, text.clone())).ok()?;
