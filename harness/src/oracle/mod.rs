@@ -2,15 +2,21 @@
 //!
 //! All of this runs in the calling process. Commands reach it through a worker.
 
+mod aim;
 mod completeness;
 mod membership;
 mod precision;
 pub(crate) mod refute;
+mod rewritten;
 mod specimen;
+#[cfg(test)]
+mod tests;
 mod verdicts;
 
-use domains::analysis::{Analysis, ContextPolicy, Settings, Stop};
-use domains::lang::Program;
+use domains::analysis::{Analysis, ContextPolicy, Settings, Stop, Verdict};
+use domains::lang::concrete::{Outliers, Wanted};
+use domains::size_limit::with_small_limits;
+use membership::Tester;
 pub(crate) use precision::proved;
 pub(crate) use specimen::Specimen;
 
@@ -23,7 +29,8 @@ use system::resources::measure;
 const FUEL_A_NODE: u64 = 1000;
 /// For a solver that may diverge, whose running out is no finding and so needs less margin.
 const FUEL_A_NODE_UNPROMISED: u64 = 100;
-/// `full` on recursion diverges as a rule, and its contexts get costlier as it goes.
+/// `full` on recursion diverges as a rule, and its contexts get costlier as it goes. Nor is
+/// it worth watching a solver diverge for longer on a generated program.
 const FUEL_A_NODE_UNBOUNDED: u64 = 25;
 
 /// Whether running out of fuel, time or memory is a finding.
@@ -36,11 +43,12 @@ fn has_unbounded_contexts(of: &Configuration, is_recursive: bool) -> bool {
     is_recursive && of.context.parse() == Ok(ContextPolicy::Full)
 }
 
-fn default_fuel(registry: &Registry, program: &Program, of: &Configuration) -> u64 {
-    let for_each_node = if has_unbounded_contexts(of, program.is_recursive()) {
-        FUEL_A_NODE_UNBOUNDED
-    } else if must_terminate(registry, of, program.is_recursive()) {
+fn default_fuel(registry: &Registry, specimen: &Specimen, of: &Configuration) -> u64 {
+    let program = &specimen.loaded.program;
+    let for_each_node = if must_terminate(registry, of, program.is_recursive()) {
         FUEL_A_NODE
+    } else if has_unbounded_contexts(of, program.is_recursive()) || specimen.family.is_some() {
+        FUEL_A_NODE_UNBOUNDED
     } else {
         FUEL_A_NODE_UNPROMISED
     };
@@ -59,7 +67,7 @@ pub(crate) fn analyze(
     let settings = Settings::new(
         registry.solver(&configuration.solver)?.solver.clone(),
         configuration.context.parse()?,
-        limits.fuel.unwrap_or_else(|| default_fuel(registry, program, configuration)),
+        limits.fuel.unwrap_or_else(|| default_fuel(registry, specimen, configuration)),
     );
     let (result, cost) = measure(|| analyzer.analyze(program, &settings));
     let mut cell = Cell::new(&specimen.name, configuration, Outcome::Ok);
@@ -94,6 +102,22 @@ pub(crate) fn examine(
     configuration: &Configuration,
     limits: &Limits,
 ) -> Result<Cell, String> {
+    with_small_limits(specimen.small_limits, || {
+        let mut cell = apply_oracles(registry, specimen, configuration, limits)?;
+        if let Some(original) = specimen.original.as_ref().filter(|_| cell.finding.is_none()) {
+            let (before, _) = analyze(registry, &original.specimen, configuration, limits)?;
+            cell.brittle = original.brittleness(&specimen.loaded.program, &before, &cell);
+        }
+        Ok(cell)
+    })
+}
+
+fn apply_oracles(
+    registry: &Registry,
+    specimen: &Specimen,
+    configuration: &Configuration,
+    limits: &Limits,
+) -> Result<Cell, String> {
     let (mut cell, analysis) = analyze(registry, specimen, configuration, limits)?;
     let Some(analysis) = analysis else { return Ok(cell) };
     cell.proved = proved(specimen, analysis.verdicts());
@@ -104,7 +128,8 @@ pub(crate) fn examine(
     if *configuration == domain.default_configuration() {
         cell.finding = precision::check_expected(specimen, &domain.name, analysis.verdicts()).err();
     }
-    if let Some(class) = domain.complete_for {
+    // A claim of completeness is made for the usual limits.
+    if let Some(class) = domain.complete_for.filter(|_| !specimen.small_limits) {
         match completeness::check(&specimen.loaded.program, &*analysis, class) {
             Ok(enumerated) => cell.shown_complete = Some(enumerated),
             Err(missed) => cell.finding = Some(Finding::new(Oracle::Precision, missed).into()),
@@ -117,11 +142,35 @@ pub(crate) fn examine(
 type Checked = Result<(), Box<Finding>>;
 
 fn check_soundness(specimen: &Specimen, analysis: &dyn Analysis, cell: &mut Cell) -> Checked {
-    membership::check(specimen, analysis, cell)?;
-    verdicts::check(specimen, analysis.verdicts())?;
+    let mut tester = Tester::new(&specimen.loaded.program, analysis);
+    let checked = check_against_runs(specimen, &mut tester, analysis.verdicts());
+    (cell.states_checked, cell.gave_up) = (tester.states_checked, tester.gave_up);
+    checked?;
+    if let Some(original) = &specimen.original {
+        original.check_verdicts(&specimen.loaded.program, cell)?;
+    }
     analysis.check_fixpoint().map_err(|flaw| Finding::new(Oracle::Fixpoint, flaw))?;
     analysis.check_laws().map_err(|violation| {
         let message = format!("a law does not hold: {}", violation.law);
         Box::new(Finding { fact: Some(violation.operands), ..Finding::new(Oracle::Laws, message) })
     })
+}
+
+/// The runs that are easiest to repeat come first.
+fn check_against_runs(
+    specimen: &Specimen,
+    tester: &mut Tester<'_>,
+    verdicts: &[Verdict],
+) -> Checked {
+    // A run that was searched for can be far longer than the standard ones. It is there for its
+    // failure, so its middle is passed over.
+    for run in specimen.runs() {
+        tester.check(run, Wanted::Ends(generator::STEPS + 1), &mut |_, _| {})?;
+    }
+    verdicts::check(specimen, verdicts)?;
+    for Outliers { run, positions } in specimen.outliers() {
+        tester.check(run, Wanted::Positions(positions), &mut |_, _| {})?;
+        verdicts::check_run(tester.program, run, verdicts)?;
+    }
+    aim::check(tester, specimen.runs())
 }

@@ -12,7 +12,7 @@ pub(crate) fn proved(specimen: &Specimen, verdicts: &[Verdict]) -> Proved {
     let mut tally = Proved::default();
     for ((id, check), verdict) in loaded.program.checks().zip(verdicts) {
         let fails = loaded.expectations.failing_lines.contains(&check.span.line)
-            || specimen.failures().any(|(failed, _)| failed == id);
+            || specimen.failing_seed(id).is_some();
         if fails || !loaded.is_relevant(check.kind) {
             continue;
         }

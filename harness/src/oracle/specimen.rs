@@ -3,12 +3,13 @@
 use std::cell::OnceCell;
 
 use domains::lang::CheckId;
-use domains::lang::concrete::{Ending, Run, RunOptions, run};
-use generator::{RUNS, STEPS};
+use domains::lang::concrete::{Outliers, Run, outliers};
+use generator::{RUNS, SMALL_LIMITS, STEPS};
 use system::hash::stable_hash;
 
-use crate::oracle::refute::Search;
-use crate::program::{InputError, Loaded, Source};
+use super::refute::{Search, is_only_run};
+use super::rewritten::Original;
+use crate::program::{Change, InputError, Loaded, Origin, Source};
 use crate::results::{CheckRecord, Finding, Oracle, ProgramRecord};
 
 /// How many more seeds are tried for a failure that a comment or a task promises.
@@ -17,17 +18,35 @@ const SEARCH_RUNS: u64 = 2000;
 pub(crate) struct Specimen {
     pub name: String,
     pub loaded: Loaded,
-    family: Option<String>,
+    pub(super) family: Option<String>,
+    pub(super) original: Option<Box<Original>>,
+    /// Whether a comment asks for small size limits.
+    pub(super) small_limits: bool,
     runs: OnceCell<Vec<Run>>,
+    failing_seeds: OnceCell<Vec<Option<u64>>>,
+    outliers: OnceCell<Vec<Outliers>>,
 }
 
 impl Specimen {
     pub fn load(source: &Source) -> Result<Specimen, InputError> {
+        let loaded = source.load()?;
+        let original = match &source.origin {
+            Origin::Variant(variant) if variant.change == Change::Rewrite => {
+                let specimen = Specimen::load(&variant.original(source))?;
+                let (_, rewrite) = generator::rewrite(&specimen.loaded.module, variant.seed);
+                Some(Box::new(Original { specimen, rewrite }))
+            }
+            _ => None,
+        };
         Ok(Specimen {
             name: source.name.clone(),
-            loaded: source.load()?,
+            small_limits: loaded.module.header.iter().any(|comment| comment == SMALL_LIMITS),
+            loaded,
+            original,
             family: source.family().map(str::to_owned),
             runs: OnceCell::new(),
+            failing_seeds: OnceCell::new(),
+            outliers: OnceCell::new(),
         })
     }
 
@@ -35,8 +54,7 @@ impl Specimen {
     pub fn runs(&self) -> &[Run] {
         self.runs.get_or_init(|| {
             let program = &self.loaded.program;
-            let options = |seed| RunOptions { steps: STEPS, ..RunOptions::new(seed) };
-            let mut runs: Vec<Run> = (0..RUNS).map(|seed| run(program, &options(seed))).collect();
+            let mut runs = generator::runs_of(program, STEPS);
             let mut search = Search::new(program, 0..SEARCH_RUNS);
             let mut missing = self.missing_failures(&runs);
             while missing > 0
@@ -57,6 +75,27 @@ impl Specimen {
         failures_in(self.runs())
     }
 
+    /// The seed of the first run that fails this check.
+    pub fn failing_seed(&self, check: CheckId) -> Option<u64> {
+        let seeds = self.failing_seeds.get_or_init(|| {
+            let mut seeds = vec![None; self.loaded.program.checks().len()];
+            self.failures().for_each(|(check, seed)| _ = seeds[check.index()].get_or_insert(seed));
+            seeds
+        });
+        seeds[check.index()]
+    }
+
+    pub(super) fn outliers(&self) -> &[Outliers] {
+        self.outliers.get_or_init(|| {
+            let (program, standard) = (&self.loaded.program, &self.runs()[..RUNS as usize]);
+            if is_only_run(program, &standard[0]) {
+                Vec::new()
+            } else {
+                outliers(program, standard)
+            }
+        })
+    }
+
     fn missing_failures(&self, runs: &[Run]) -> usize {
         let wants_refutation = self.loaded.expectations.safe == Some(false);
         let is_refuted = self.refutation(runs).is_some();
@@ -64,8 +103,9 @@ impl Specimen {
     }
 
     fn lines_that_never_fail(&self, runs: &[Run]) -> impl Iterator<Item = u32> {
-        let fails_on = move |line| failures_in(runs).any(|(check, _)| self.line_of(check) == line);
-        self.loaded.expectations.failing_lines.iter().copied().filter(move |&line| !fails_on(line))
+        let mut lines = self.loaded.expectations.failing_lines.clone();
+        failures_in(runs).for_each(|(check, _)| _ = lines.remove(&self.line_of(check)));
+        lines.into_iter()
     }
 
     fn refutation(&self, runs: &[Run]) -> Option<(CheckId, u64)> {
@@ -88,7 +128,7 @@ impl Specimen {
             kind: check.kind.to_string(),
             line: check.span.line,
             column: check.span.column,
-            failing_seed: self.failures().find(|&(failed, _)| failed == id).map(|(_, seed)| seed),
+            failing_seed: self.failing_seed(id),
             ignored: !self.loaded.is_relevant(check.kind),
         });
         ProgramRecord {
@@ -96,7 +136,7 @@ impl Specimen {
             family: self.family.clone(),
             digest: format!("{:016x}", stable_hash([text])),
             lines: text.lines().count() as u64,
-            points: reached.len() as u64,
+            points: program.nodes().filter(|(_, node)| !node.aside).count() as u64,
             points_reached: reached.iter().filter(|&&reached| reached).count() as u64,
             checks: checks.collect(),
             expected_safe: expectations.safe,
@@ -127,8 +167,5 @@ impl Specimen {
 }
 
 fn failures_in(runs: &[Run]) -> impl Iterator<Item = (CheckId, u64)> {
-    runs.iter().filter_map(|run| match run.ending {
-        Ending::Failed(check) => Some((check, run.seed)),
-        _ => None,
-    })
+    runs.iter().flat_map(|run| run.failures().map(|check| (check, run.seed)))
 }

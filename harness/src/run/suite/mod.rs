@@ -3,7 +3,9 @@
 mod execute;
 mod overview;
 mod plan;
+mod programs;
 mod selection;
+mod shares;
 mod tasks;
 #[cfg(test)]
 mod tests;
@@ -11,4 +13,5 @@ mod tests;
 pub(crate) use execute::execute;
 pub(crate) use overview::Overview;
 pub(crate) use plan::Plan;
-pub(crate) use selection::{DEFAULT_GENERATED, Selection, generated_programs};
+pub(crate) use programs::{DEFAULT_GENERATED, default_programs};
+pub(crate) use selection::Selection;

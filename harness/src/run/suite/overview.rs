@@ -14,6 +14,8 @@ use crate::results::{
 /// Findings past this many get two lines each.
 const FINDINGS_IN_FULL: usize = 20;
 
+const BRITTLE_CELLS_SHOWN: usize = 20;
+
 const AXES: [&str; 3] = ["domain", "solver", "context"];
 
 pub(crate) struct Overview {
@@ -35,6 +37,8 @@ struct Gathered {
     undecided_complete: u64,
     inapplicable: BTreeMap<String, usize>,
     findings: Vec<String>,
+    /// How many cells a rewrite made worse, and the first of them.
+    brittle: (usize, Vec<String>),
     score: Score,
 }
 
@@ -55,6 +59,7 @@ impl Overview {
         parts.extend(gathered.family_table());
         parts.extend(gathered.completeness_line());
         parts.extend(gathered.inapplicable_reasons());
+        parts.extend(gathered.brittleness());
         parts.extend(gathered.findings);
         let score = gathered.score;
         parts.extend((score != Score::default()).then(|| format!("tasks: {score}\n")));
@@ -85,6 +90,12 @@ impl Gathered {
         if let (Outcome::Inapplicable, Some(reason)) = (cell.outcome, &cell.reason) {
             *self.inapplicable.entry(reason.clone()).or_default() += 1;
         }
+        if let Some(how) = &cell.brittle {
+            let (count, shown) = &mut self.brittle;
+            let line = || format!("brittle: {}, under {of}: {how}\n", cell.program);
+            shown.extend((*count < BRITTLE_CELLS_SHOWN).then(line));
+            *count += 1;
+        }
         if let Some(finding) = &cell.finding {
             self.add_finding(&cell.program, Some(cell), finding);
         }
@@ -112,6 +123,12 @@ impl Gathered {
         let (shown, undecided) = (self.shown_complete, self.undecided_complete);
         (shown + undecided > 0)
             .then(|| format!("completeness: shown in {shown} cells, undecided in {undecided}\n"))
+    }
+
+    fn brittleness(&self) -> Option<String> {
+        let (count, shown) = &self.brittle;
+        let total = format!("brittle cells, which are no findings: {count}\n");
+        (*count > 0).then(|| shown.concat() + &total)
     }
 
     fn inapplicable_reasons(&self) -> Option<String> {

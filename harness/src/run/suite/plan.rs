@@ -3,18 +3,24 @@
 //! The cover has every program under every domain, and every valid configuration on at least five
 //! programs. Each choice is a hash of the seed and the names that it is about, so adding a program
 //! or a domain leaves most other cells as they were, and a baseline stays comparable.
+//!
+//! The default suite alone gives some programs only a [share](super::shares) of the domains.
 
 use std::sync::OnceLock;
 
 use domains::analysis::ContextPolicy;
 use domains::lang::Program;
+use generator::{Family, Swarm};
 use system::hash::stable_hash;
 
 use super::Selection;
 use super::selection::distinct;
+use super::shares::Share;
 use crate::error::Error;
+use crate::oracle;
 use crate::output::note;
-use crate::program::Source;
+use crate::program::{Origin, Source};
+
 use crate::results::{Configuration, Journal, PlanRecord, ProgramRecord};
 use crate::subject::Limits;
 use crate::{DomainEntry, Registry};
@@ -48,6 +54,7 @@ pub(crate) struct Job {
     pub is_surveyed: bool,
     /// A generated program is made here only if the cover asks about it.
     outline: OnceLock<Outline>,
+    share: Share,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -68,14 +75,35 @@ impl Outline {
 }
 
 impl Job {
+    fn new(source: Source) -> Job {
+        let (cells, outline) = (Vec::new(), OnceLock::new());
+        Job { source, cells, is_surveyed: false, outline, share: Share::All }
+    }
+
+    /// What is known of a `free` program without making it.
+    fn swarm(&self) -> Option<Swarm> {
+        match &self.source.origin {
+            Origin::Generated { family, seed, .. } if family == Family::Free.name() => {
+                Some(generator::swarm_of(*seed))
+            }
+            _ => None,
+        }
+    }
+
+    fn may_recurse(&self) -> bool {
+        self.swarm().map_or_else(|| self.outline().is_recursive, |swarm| swarm.is_recursive)
+    }
+
     fn outline(&self) -> Outline {
         // A generated program that does not load is reported when its job runs.
         let load = || self.source.load().map(|loaded| Outline::of(&loaded.program, &loaded.text));
         *self.outline.get_or_init(|| load().unwrap_or_default())
     }
 
-    fn suits(&self, configuration: &Configuration) -> bool {
-        configuration.context.parse() != Ok(ContextPolicy::Inline) || !self.outline().is_recursive
+    fn suits(&self, registry: &Registry, of: &Configuration) -> bool {
+        let is_affordable = self.share.affords_divergence(&of.domain)
+            || oracle::must_terminate(registry, of, self.may_recurse());
+        is_affordable && (of.context.parse() != Ok(ContextPolicy::Inline) || !self.may_recurse())
     }
 }
 
@@ -95,7 +123,7 @@ impl Plan {
         };
         let mut plan = Plan { record, configurations: Vec::new(), jobs, unreadable };
         for domain in domains {
-            plan.add_domain(domain, &methods);
+            plan.add_domain(registry, domain, &methods);
         }
         for adapter in distinct(&selection.tools) {
             crate::subject::tool::validate(adapter)?;
@@ -138,7 +166,12 @@ impl Plan {
         Ok(())
     }
 
-    fn add_domain(&mut self, domain: &DomainEntry, methods: &[(String, ContextPolicy)]) {
+    fn add_domain(
+        &mut self,
+        registry: &Registry,
+        domain: &DomainEntry,
+        methods: &[(String, ContextPolicy)],
+    ) {
         let first = self.configurations.len();
         let configure =
             |(solver, context): &(String, _)| Configuration::new(&domain.name, solver, context);
@@ -155,10 +188,15 @@ impl Plan {
 
         // A written program gets the default, which its expectations are about. A generated one
         // draws lots, so that a long campaign tests every solver and policy.
-        for job in &mut self.jobs {
+        for job in self
+            .jobs
+            .iter_mut()
+            .filter(|job| job.share.includes(&domain.name, &job.source.name, &seed))
+        {
             let mut candidates: Vec<usize> = own.clone().collect();
             candidates.sort_by_cached_key(|&at| lot(job, at));
-            let drawn = || candidates.iter().copied().find(|&at| job.suits(&configurations[at]));
+            let drawn =
+                || candidates.iter().copied().find(|&at| job.suits(registry, &configurations[at]));
             let preferred = default.filter(|_| job.source.family().is_none());
             let chosen = preferred.or_else(drawn).or(candidates.first().copied());
             job.cells.extend(chosen);
@@ -168,12 +206,17 @@ impl Plan {
                 (0..self.jobs.len()).partition(|&job| self.jobs[job].cells.contains(&at));
             let wanted = PROGRAMS_A_CONFIGURATION.saturating_sub(has.len());
             let mut candidates = if wanted == 0 { Vec::new() } else { lacks };
-            candidates.retain(|&job| self.jobs[job].suits(&configurations[at]));
+            candidates.retain(|&job| self.jobs[job].suits(registry, &configurations[at]));
+            // An outline costs a whole generated program, so only as many are made as it takes.
             candidates.sort_by_cached_key(|&job| {
                 let job = &self.jobs[job];
-                (job.outline().nodes > SMALL_PROGRAM, lot(job, at))
+                (job.swarm().is_some(), lot(job, at))
             });
-            candidates.into_iter().take(wanted).for_each(|job| self.jobs[job].cells.push(at));
+            let is_small = |job: &&usize| self.jobs[**job].outline().nodes <= SMALL_PROGRAM;
+            let large = candidates.iter().filter(|job| !is_small(job));
+            let chosen: Vec<_> =
+                candidates.iter().filter(is_small).chain(large).take(wanted).collect();
+            chosen.into_iter().for_each(|&job| self.jobs[job].cells.push(at));
         }
     }
 
@@ -216,12 +259,18 @@ fn methods(
 /// Reads the written programs now, so that a bad one is reported at once and gets no cells.
 fn read_programs(registry: &Registry, selection: &Selection) -> (Vec<Job>, Vec<ProgramRecord>) {
     let (sources, errors) = selection.programs();
+    let is_rationed =
+        selection.has_default_programs() && selection.domains.is_empty() && !selection.exhaustive;
     let unlisted =
         errors.into_iter().map(|error| ProgramRecord::unreadable(error.message.clone(), error));
     let (mut jobs, mut unreadable) = (Vec::new(), unlisted.collect::<Vec<_>>());
     for source in sources {
-        let outline = match source.family().is_none().then(|| source.load()).transpose() {
-            Ok(None) => OnceLock::new(),
+        let mut job = Job::new(source.clone());
+        match source.family().is_none().then(|| source.load()).transpose() {
+            Ok(None) if is_rationed => {
+                job.share = job.swarm().map_or(Share::All, |it| Share::Free(it.theme))
+            }
+            Ok(None) => {}
             Ok(Some(loaded)) => {
                 for error in loaded
                     .expectations
@@ -230,14 +279,19 @@ fn read_programs(registry: &Registry, selection: &Selection) -> (Vec<Job>, Vec<P
                 {
                     note(format_args!("warning: {}: an expectation names an {error}", source.name));
                 }
-                OnceLock::from(Outline::of(&loaded.program, &loaded.text))
+                job.outline = OnceLock::from(Outline::of(&loaded.program, &loaded.text));
+                if is_rationed && job.outline().nodes >= SMALL_PROGRAM {
+                    job.share =
+                        Share::Large(loaded.expectations.named_domains().cloned().collect());
+                }
             }
             Err(error) => {
                 unreadable.push(ProgramRecord::unreadable(source.name, error));
                 continue;
             }
-        };
-        jobs.push(Job { source, cells: Vec::new(), is_surveyed: false, outline });
+        }
+        jobs.push(job);
+        jobs.extend(selection.variants_of(&source).into_iter().map(Job::new));
     }
     (jobs, unreadable)
 }

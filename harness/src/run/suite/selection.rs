@@ -7,19 +7,18 @@ use clap::builder::RangedU64ValueParser;
 use domains::analysis::ContextPolicy;
 use generator::{Family, MOST_LINES};
 use rustc_hash::FxHashSet;
-use system::hash::stable_hash;
 
-use crate::program::{self, InputError, Source};
+use super::programs::{
+    DEFAULT_GENERATED, USUAL_COUNT, default_programs, generated_programs, variants,
+};
+use crate::program::{self, Change, InputError, Source};
 use crate::results::Shard;
 
 /// The plan holds every program's name, so a longer campaign takes several seeds.
 const MOST_GENERATED: u64 = 1_000_000;
 
-/// How many programs the default suite generates.
-pub(crate) const DEFAULT_GENERATED: usize = 60;
-
-/// The sizes that generated programs take in turn.
-const LINES: [usize; 5] = [30, 50, 40, 70, 100];
+/// The same holds for the variants of each program.
+const MOST_VARIANTS: u64 = 100_000;
 
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct Selection {
@@ -38,7 +37,8 @@ pub(crate) struct Selection {
     /// Families to generate from [default: all]
     #[arg(long = "family", value_name = "A,B", value_delimiter = ',')]
     pub families: Vec<Family>,
-    /// How many programs to generate [default: 60, or 0 with a PATH]
+    /// How many programs to generate, going round the families [default: 60 and some hundred of
+    /// `free`; 60 with --family or --tool; 0 with a PATH]
     #[arg(long, value_name = "N")]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=MOST_GENERATED))]
     pub generate: Option<usize>,
@@ -46,6 +46,14 @@ pub(crate) struct Selection {
     #[arg(long, value_name = "LINES")]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=MOST_LINES as u64))]
     pub size: Option<usize>,
+    /// Also run N mutants of each program: small edits of it, judged by their own runs
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=MOST_VARIANTS))]
+    pub mutate: usize,
+    /// Also run N rewrites of each program that keep its meaning, and report what they cost
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=MOST_VARIANTS))]
+    pub rewrite: usize,
     /// Leave out the built-in programs
     #[arg(long)]
     pub no_builtin: bool,
@@ -74,29 +82,37 @@ impl Selection {
         if self.paths.is_empty() && !self.no_builtin {
             sources = program::builtin();
         }
-        let count =
-            self.generate.unwrap_or(if self.paths.is_empty() { DEFAULT_GENERATED } else { 0 });
-        let families = if self.families.is_empty() { &Family::ALL[..] } else { &self.families };
         let named: FxHashSet<String> = sources.iter().map(|source| source.name.clone()).collect();
-        let generated = generated_programs(families, self.seed, self.size).take(count);
+        let generated = self.generated().into_iter();
         sources.extend(generated.filter(|source| !named.contains(&source.name)));
         (sources, errors)
     }
-}
 
-/// The endless sequence of programs for a seed, going round the families.
-pub(crate) fn generated_programs(
-    families: &[Family],
-    seed: u64,
-    size: Option<usize>,
-) -> impl Iterator<Item = Source> {
-    // Far apart, so that the suites of neighbouring seeds share no program.
-    let first = stable_hash([seed.to_le_bytes()]) % 1_000_000_000;
-    let rounds = (first..).zip(LINES.into_iter().cycle());
-    rounds.flat_map(move |(seed, lines)| {
-        distinct(families)
-            .map(move |&family| Source::generated(family, seed, size.unwrap_or(lines)))
-    })
+    /// Whether no flag chooses the programs.
+    pub(super) fn has_default_programs(&self) -> bool {
+        let is_chosen = self.generate.is_some() || !self.families.is_empty();
+        self.paths.is_empty() && self.tools.is_empty() && !is_chosen
+    }
+
+    fn generated(&self) -> Vec<Source> {
+        if self.has_default_programs() {
+            return default_programs(self.seed, self.size).take(DEFAULT_GENERATED).collect();
+        }
+        let families = match (&self.families[..], &self.tools[..]) {
+            ([], []) => &Family::ALL[..],
+            // A tool may judge only a whole program, and every `free` one fails somewhere.
+            ([], _) => &Family::FROM_MOTIFS,
+            (named, _) => named,
+        };
+        let count = self.generate.unwrap_or(if self.paths.is_empty() { USUAL_COUNT } else { 0 });
+        generated_programs(families, self.seed, self.size).take(count).collect()
+    }
+
+    /// The mutants and rewrites of a program that could be read.
+    pub(super) fn variants_of(&self, source: &Source) -> Vec<Source> {
+        let mutants = variants(source, Change::Mutation, self.mutate, self.seed);
+        mutants.chain(variants(source, Change::Rewrite, self.rewrite, self.seed)).collect()
+    }
 }
 
 /// The items of a list flag, each once.
