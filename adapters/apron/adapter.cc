@@ -45,9 +45,9 @@ ap_linexpr0_t* linear(const Linear& form, const mpz_class& denominator = 1) {
   const auto over = [&](const mpz_class& numerator) { return mpq_class(mpq_class(numerator) / denominator); };
   ap_linexpr0_t* const made = ap_linexpr0_alloc(AP_LINEXPR_SPARSE, 0);
   for (const auto& [at, factor] : form.coefficients) {
-    if (factor != 0) ap_linexpr0_set_coeff_scalar_mpq(made, at, over(factor).get_mpq_t());
+    if (factor != 0) ap_coeff_set_scalar_mpq(ap_linexpr0_coeffref(made, at), over(factor).get_mpq_t());
   }
-  ap_linexpr0_set_cst_scalar_mpq(made, over(form.constant).get_mpq_t());
+  ap_coeff_set_scalar_mpq(ap_linexpr0_cstref(made), over(form.constant).get_mpq_t());
   return made;
 }
 

@@ -5,6 +5,7 @@
 #include <isl/map.h>
 #include <isl/options.h>
 #include <isl/set.h>
+#include <isl/space.h>
 #include <isl/val.h>
 #include <isl/val_gmp.h>
 #include <isl/version.h>

@@ -40,9 +40,17 @@ impl Linear {
         count > 0 && Linear::of(expr).is_some_and(|form| form.terms.len() == count)
     }
 
+    pub fn to_expr(&self) -> Expr {
+        plus(self.sum(1), self.constant.clone())
+    }
+
     /// The terms without the constant, all negated if the first is negative; and that factor.
     fn leading_positive(&self) -> (Expr, i32) {
         let sign = if self.terms.first().is_some_and(|first| first.1 < Int::ZERO) { -1 } else { 1 };
+        (self.sum(sign), sign)
+    }
+
+    fn sum(&self, sign: i32) -> Expr {
         let product = |variable: Var, factor: Int| match factor.is_one() {
             true => Expr::from(variable),
             false => Expr::from(factor) * variable,
@@ -54,7 +62,7 @@ impl Linear {
                 (Some(sum), factor) => sum + product(*variable, factor),
             })
         });
-        (sum.unwrap_or(0.into()), sign)
+        sum.unwrap_or(0.into())
     }
 }
 

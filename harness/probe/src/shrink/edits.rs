@@ -4,6 +4,7 @@ use domains::base::{Expr, Var};
 use domains::lang::{Arithmetic, Int};
 
 use crate::fact::{Fact, Pattern, Range, renamed, unsigned};
+use crate::linear::Linear;
 use crate::operation::{Kind, Operation};
 use crate::script::Script;
 
@@ -139,6 +140,10 @@ fn operations(operation: &Operation) -> Vec<Operation> {
                 }));
             }
         }
+        Operation::Decide(Fact::Divides(modulus, expr)) => {
+            let smaller = numbers(modulus).into_iter();
+            found.extend(smaller.map(|modulus| Operation::Decide(Fact::Divides(modulus, expr.clone()))));
+        }
         Operation::Update(direction, update) => {
             for denominator in numbers(&update.denominator) {
                 let mut edited = update.clone();
@@ -198,6 +203,8 @@ fn expressions(expr: &Expr) -> Vec<Expr> {
         (_, Some((operation, left, right))) => {
             let rebuilt = |left, right| Expr::arithmetic(operation, left, right);
             let mut found = vec![left.clone(), right.clone()];
+            let collected = Linear::of(expr).map(|form| form.to_expr());
+            found.extend(collected.filter(|collected| size(collected) < size(expr)));
             if let (Expr::Constant(a), Expr::Constant(b)) = (left, right) {
                 found.extend(Arithmetic::apply(operation, a, b).map(Expr::from));
             }
@@ -207,6 +214,10 @@ fn expressions(expr: &Expr) -> Vec<Expr> {
         }
         _ => vec![0.into()],
     }
+}
+
+fn size(expr: &Expr) -> usize {
+    expr.as_arithmetic().map_or(1, |(_, left, right)| 1 + size(left) + size(right))
 }
 
 /// Numbers of the same sign that are closer to zero, and the opposite of a negative one.
