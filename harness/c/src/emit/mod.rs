@@ -11,6 +11,7 @@ mod body;
 mod declarations;
 mod expressions;
 mod layout;
+pub mod marked;
 mod operand;
 mod statements;
 mod task;
@@ -20,7 +21,7 @@ mod witness;
 
 use domains::lang::{Check, Error, Program, Span, syntax::Module};
 
-pub use task::write_task;
+pub use task::{write_task, write_unsafe_task};
 pub use witness::{Violation, Witness};
 
 /// The C text of a program, or why the tree is not a program.

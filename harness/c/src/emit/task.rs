@@ -43,23 +43,38 @@ pub(super) fn task_file(module: &Module, c_file: &str, safe: bool) -> Result<Str
     if subproperty.is_none() && !module.types.is_empty() {
         properties += &entry(Property::ValidMemsafety, false);
     }
+    Ok(task_text(c_file, &properties))
+}
+
+fn task_text(c_file: &str, properties: &str) -> String {
     let input = c_file.replace('\'', "''");
-    Ok(format!(
+    format!(
         "format_version: '2.0'\n\ninput_files: '{input}'\n\nproperties:\n{properties}\n\
          options:\n  language: C\n  data_model: LP64\n"
-    ))
+    )
 }
 
 /// Writes the [`task_file`] at `path`, which ends in `.yml`. Beside it go the C file, under the
 /// same name, and the property files unless they are there.
 pub fn write_task(path: &Path, module: &Module, safe: bool) -> io::Result<()> {
+    let text = super::c(module).map_err(io::Error::other)?;
+    write(path, &text, |c_file| task_file(module, c_file, safe).map_err(io::Error::other))
+}
+
+/// As [`write_task`], for C text in which some run calls `reach_error`.
+pub fn write_unsafe_task(path: &Path, text: &str) -> io::Result<()> {
+    let properties = "  - property_file: unreach-call.prp\n    expected_verdict: false\n";
+    write(path, text, |c_file| Ok(task_text(c_file, properties)))
+}
+
+fn write(path: &Path, text: &str, task: impl Fn(&str) -> io::Result<String>) -> io::Result<()> {
     let c_path = path.with_extension("c");
     let c_file = c_path.file_name().and_then(|name| name.to_str()).filter(|_| c_path != path);
     let c_file =
         c_file.ok_or_else(|| io::Error::other("a task file needs a name such as task.yml"))?;
-    let task = task_file(module, c_file, safe).map_err(io::Error::other)?;
+    let task = task(c_file)?;
     std::fs::create_dir_all(path.parent().unwrap_or(path))?;
-    std::fs::write(&c_path, super::c(module).map_err(io::Error::other)?)?;
+    std::fs::write(&c_path, text)?;
     for (property, formulas) in [
         (Property::UnreachCall, &["! call(reach_error())"][..]),
         (Property::ValidMemsafety, &["valid-free", "valid-deref", "valid-memtrack"]),
