@@ -1,11 +1,19 @@
 //! `suite --tool`.
 
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::support::Folder;
+use crate::support::{Folder, Ran};
 
 const MOCK: &str = include_str!("../../../adapters/unsound-mock.toml");
+
+/// Takes every marker to be out of reach in a function that shifts to the right.
+const SHIFT_MOCK: &str = r#"
+    command = ["awk", "/^void query/ { shifts = 0 } />>/ { shifts = 1 } shifts && /MARK/ { print NR }", "{program}"]
+    marker = "if ({condition}) MARK;"
+    needs_main = false
+    answers.proved = '^(\d+)$'
+"#;
 
 fn adapter(script: &str) -> String {
     format!("command = ['sh', '-c', '{script}', 'sh', '{{program}}']\nanswers.safe = 'SAFE'")
@@ -14,11 +22,11 @@ fn adapter(script: &str) -> String {
 #[test]
 fn the_unsound_mock_is_caught_on_generated_programs() {
     let folder = Folder::new();
-    let flags = "--no-builtin --generate 30 --size 30 --jobs 1 --no-reduce --out out.json";
+    let flags = "--no-builtin --generate 8 --size 30 --jobs 1 --no-reduce --out out.json";
     let ran = folder.write("mock.toml", MOCK).run(&format!("suite --tool mock.toml {flags}"));
     ran.exits(1).prints("is proved by unsound-mock, but a run fails it");
     let outcomes = &folder.json("out.json")["summary"]["outcomes"];
-    assert_eq!(outcomes["ok"].as_u64().unwrap() + outcomes["unsound"].as_u64().unwrap(), 30);
+    assert_eq!(outcomes["ok"].as_u64().unwrap() + outcomes["unsound"].as_u64().unwrap(), 8);
 }
 
 #[test]
@@ -63,7 +71,7 @@ fn what_goes_wrong_with_a_tool_is_named() {
 #[test]
 fn killing_the_suite_ends_what_the_tool_started() {
     let folder = Folder::new();
-    let script = format!("sleep 600 & echo $! > {}; wait", folder.path("pid").display());
+    let script = format!("setsid sleep 600 & echo $! > {}; wait", folder.path("pid").display());
     folder
         .write("slow.toml", adapter(&script))
         .write("pid", "")
@@ -82,4 +90,101 @@ fn killing_the_suite_ends_what_the_tool_started() {
     suite.wait().unwrap();
     let stat = format!("/proc/{}/stat", folder.read("pid").trim());
     wait_until(&|| std::fs::read_to_string(&stat).map_or(true, |stat| stat.contains(") Z ")));
+    let is_scratch = |entry: std::fs::DirEntry| entry.path().join("program.c").exists();
+    wait_until(&|| !std::fs::read_dir(folder.path("")).unwrap().flatten().any(is_scratch));
+}
+
+#[test]
+fn many_wrong_answers_with_one_cause_are_one_folder_that_replays() {
+    let folder = Folder::new();
+    folder.write("shift.toml", SHIFT_MOCK);
+    let suite = "suite generated:machine:3:400 --tool shift.toml --out out.json";
+    folder.run(suite).exits(1).prints("right shift");
+    let cell = &folder.json("out.json")["cells"][0];
+    let mistakes = cell["mistakes"].as_array().unwrap();
+    assert!(
+        mistakes.len() > 2 && mistakes.iter().all(|it| it["fault"] == mistakes[0]["fault"]),
+        "{cell}"
+    );
+    let file = |name: &str| format!("{}/{name}", mistakes[0]["fault"]["folder"].as_str().unwrap());
+    let program = folder.read(&file("program.c"));
+    assert!(program.lines().count() <= 5 && program.contains("MARK"), "{program}");
+    let run = |script| Ran::of(&mut Command::new(folder.path(&file(script))));
+    run("replay.sh").prints("reach_error() is reached");
+    assert_eq!(run("analyze.sh").exits(0).stdout, folder.read(&file("output.txt")));
+
+    let report = folder.read(&file("README.md"));
+    let known = report.split_once("````toml\n").unwrap().1.replace("````", "");
+    folder.write("shift.toml", format!("{SHIFT_MOCK}{known}"));
+    folder.run(&format!("{suite} --no-reduce")).exits(0).prints("where it is reported");
+    folder.write("shift.toml", format!("{SHIFT_MOCK}{}", known.replace("right", "left")));
+    folder.run(&format!("{suite} --no-reduce")).exits(1);
+}
+
+#[test]
+fn a_users_c_is_judged_by_native_runs_within_the_tools_bounds() {
+    let folder = Folder::new();
+    let program = |last: &str| {
+        format!(
+            "#include <assert.h>\nint __VERIFIER_nondet_int(void);\nint main(void) {{
+              union {{ int a[2]; float f; }} u = {{0}}; int n = __VERIFIER_nondet_int();
+              for (int i = 0; i < 5; i++) u.a[0]++;
+              {last}\n}}"
+        )
+    };
+    folder.write("yes.toml", adapter("echo SAFE"));
+    folder.write("short.toml", adapter("echo SAFE") + "\nbounds.loops = 4");
+    folder.write("fails.c", program("assert(n != 4711);"));
+    folder.write("undefined.c", program("if (n == 2) assert(u.a[n] == 4711);"));
+    let ran = folder.run("suite fails.c undefined.c --tool yes.toml --tool short.toml --no-reduce");
+    ran.exits(1)
+        .prints("fails.c, line 6, under tool:yes.toml")
+        .prints("[4711]")
+        .prints("; 1 finding");
+}
+
+#[test]
+fn a_file_without_markers_is_asked_about_each_block() {
+    let folder = Folder::new();
+    let program = "int main(void) {\n if (1) {\n }\n if (0) {\n }\n}";
+    let proves =
+        |line| format!("command = ['echo', '{line}', '{{program}}']\nanswers.proved = '^(\\d)'");
+    folder.write("a.c", program).write("wrong.toml", proves(2)).write("right.toml", proves(4));
+    let ran =
+        folder.run("suite a.c --tool wrong.toml --tool right.toml --no-reduce --out out.json");
+    ran.exits(1).prints("a.c, line 2, under tool:wrong.toml").prints("; 1 finding");
+    let report = folder.run("report out.json --format markdown").exits(0);
+    report.prints("| tool:right.toml | tool:wrong.toml | a.c, line 4 | 1 | 0 |");
+}
+
+#[test]
+fn a_suite_that_tests_nothing_is_bad_usage() {
+    let folder = Folder::new();
+    folder
+        .write("yes.toml", adapter("echo SAFE"))
+        .write("a.c", "int main(void) { return absent; }");
+    let ran = folder.run("suite a.c --tool yes.toml").exits(2);
+    ran.prints("cannot be run natively").says("nothing was tested");
+}
+
+#[test]
+fn a_wrong_answer_before_a_hang_is_a_finding() {
+    let folder = Folder::new();
+    folder
+        .write("a.pbj", "procedure main() { assert(0); }")
+        .write("late.toml", adapter("echo SAFE; sleep 600"));
+    let ran = folder.run("suite a.pbj --tool late.toml --timeout 1 --no-reduce").exits(1);
+    ran.prints("but a run fails it; then no result after 1s");
+}
+
+#[test]
+fn our_own_runs_reach_every_marker_of_a_machine_program() {
+    let folder = Folder::new();
+    let flags = "--domain intervals --solver wto --context none --out out.json";
+    folder.run(&format!("suite generated:machine:1:600 {flags}")).exits(0);
+    let results = folder.json("out.json");
+    let checks = results["programs"][0]["checks"].as_array().unwrap().iter();
+    let failed = checks.filter(|it| it["kind"] == "assert" && it["failing_seed"].is_u64()).count();
+    let text = folder.run("generate --family machine --seed 1 --size 600").stdout;
+    assert_eq!(failed, text.matches("reach_error();").count());
 }

@@ -1,97 +1,158 @@
-//! Runs someone else's analyzer on the C text of a program, and reads its answer.
+//! Runs someone else's analyzer on a C text, and reads its answer. Whether that is right is for
+//! `oracle::tool` to say.
 //!
 //! | module | job |
 //! | --- | --- |
 //! | `adapter` | reads the file that describes a tool |
-//! | `cell` | holds its answer against the program's runs |
-//! | `process` | runs a command under limits that bind all that it starts |
+//! | `matrix` | the variants of its options |
+//! | `answers` | the patterns for what it prints |
 
 mod adapter;
-mod cell;
-mod process;
+mod answers;
+mod matrix;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use std::ffi::OsString;
+use std::io;
 use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus};
+use std::time::Duration;
 
-use domains::lang::concrete::Run;
-use domains::lang::syntax::Module;
-use domains::lang::{CheckKind, Program};
-use rustc_hash::FxHashSet;
-
-use adapter::{Answer, Patterns};
 use c::Property;
-use c::emit::{CProgram, Line, Violation, Witness};
-pub(crate) use cell::{examine, validate};
-use process::GroupLimits;
+use c::emit::marked::{Marked, Marker, prepended};
+use system::tree::{self, Ending, Finished};
 
-/// A command-line analyzer of C.
-struct Tool {
-    name: String,
+pub(crate) use adapter::variants;
+use adapter::{Bounds, Known};
+pub(crate) use answers::Answer;
+use answers::Patterns;
+
+use crate::subject::Limits;
+
+/// The name of the file that a tool is given.
+pub(crate) const PROGRAM: &str = "program.c";
+
+/// A command-line analyzer of C, with one choice of its options.
+pub(crate) struct Tool {
+    /// The same for all variants of an adapter.
+    pub name: String,
     /// Where its adapter lies.
-    folder: PathBuf,
-    command: Vec<String>,
-    property: Property,
+    pub folder: PathBuf,
+    /// With `{program}` and `{folder}` still in it.
+    pub command: Vec<String>,
+    version: Vec<String>,
+    pub property: Property,
+    /// What takes the place of each marker, and what that needs at the top of the file.
+    marker: Option<String>,
+    prelude: String,
+    /// Whether it starts in `main`, and not in every function.
+    pub needs_main: bool,
+    pub bounds: Bounds,
+    pub known: Vec<Known>,
     answers: Patterns,
 }
 
-/// Why a tool gave no answer.
-#[derive(Debug, PartialEq, Eq)]
-enum Failure {
+/// One run of a tool.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Reply {
+    /// The text that it was given, and how many lines lower than in the original the markers are.
+    pub program: String,
+    pub shift: u32,
+    pub output: String,
+    /// In the lines of the original. A tool that fails may have answered before.
+    pub answer: Answer,
+    pub failure: Option<Failure>,
+    pub cpu_seconds: f64,
+}
+
+/// Why a tool did not end well.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Failure {
     Timeout,
     OutOfMemory,
     Crashed(String),
-    Inapplicable(String),
 }
 
 impl Tool {
-    /// For each of the program's checks, whether the tool proves it.
-    fn ask(
+    /// Whether it answers for each line, and not only for a whole program.
+    pub fn names_lines(&self) -> bool {
+        self.answers.name_lines()
+    }
+
+    pub fn has_own_marker(&self) -> bool {
+        self.marker.is_some()
+    }
+
+    /// Runs the tool on the file, in which its own marker takes the place of ours.
+    pub fn ask(&self, file: &Marked, limits: &Limits) -> Reply {
+        let shift = prepended(&self.prelude, &file.text).1;
+        let rewritten = self.marker.as_ref().map(|template| {
+            file.rewritten(|Marker { line, condition, .. }| {
+                template
+                    .replace("{line}", &(line + shift).to_string())
+                    .replace("{condition}", condition)
+            })
+        });
+        let (program, _) = prepended(&self.prelude, rewritten.as_ref().unwrap_or(&file.text));
+        let (Finished { ending, output, cpu_time }, folder) =
+            match self.run(&self.command, &program, limits) {
+                Ok(finished) => finished,
+                Err(error) => {
+                    let failure =
+                        Some(Failure::Crashed(format!("cannot run {}: {error}", self.name)));
+                    return Reply { program, shift, failure, ..Reply::default() };
+                }
+            };
+        let answer = self.answers.read(&output, ending, shift);
+        // The folder has gone, and would make each run's output differ.
+        let output = output.replace(&format!("{}/", folder.display()), "");
+        let failure = match ending {
+            Ending::Timeout => Some(Failure::Timeout),
+            Ending::OutOfMemory => Some(Failure::OutOfMemory),
+            Ending::TooMuchOutput => Some(Failure::Crashed(format!(
+                "it printed more than {} MB",
+                tree::OUTPUT_BYTES >> 20
+            ))),
+            Ending::Exited(status) if answer.is_none() => {
+                Some(crash(format!("no pattern matches the output ({status})"), &output))
+            }
+            Ending::Exited(_) if matches!(answer, Some(Answer::Unsupported(_))) => None,
+            Ending::Exited(status) if is_fault(status) || self.answers.rejects(status.code()) => {
+                Some(crash(format!("it failed ({status}) after an answer in the output"), &output))
+            }
+            Ending::Exited(_) => None,
+        };
+        let (answer, cpu_seconds) = (answer.unwrap_or_default(), cpu_time.as_secs_f64());
+        Reply { program, shift, output, answer, failure, cpu_seconds }
+    }
+
+    /// The first line that it prints when it is asked for its version.
+    pub fn version(&self) -> Option<String> {
+        let (finished, _) =
+            self.run(&self.version, "", &Limits { timeout: 10.0, ..Limits::DEFAULT }).ok()?;
+        let succeeded = matches!(finished.ending, Ending::Exited(status) if status.success());
+        finished.output.lines().find(|line| succeeded && !line.trim().is_empty()).map(printable)
+    }
+
+    /// Also gives the folder that it ran in.
+    fn run(
         &self,
-        module: &Module,
-        program: &Program,
-        limits: GroupLimits,
-    ) -> Result<Vec<bool>, Failure> {
-        let emitted = CProgram::new(module, program);
-        let broken = |error| Failure::Crashed(format!("cannot run {}: {error}", self.name));
-        let scratch = tempfile::tempdir().map_err(broken)?;
-        let source = scratch.path().join("program.c");
-        std::fs::write(&source, emitted.text()).map_err(broken)?;
-        let command: Vec<OsString> =
-            self.command.iter().map(|it| self.expand(it, &source)).collect();
-        let (status, output) = process::run(&command, scratch.path(), limits).map_err(broken)??;
-
-        let asked = program.checks().map(|(_, check)| self.decides(check.kind));
-        match self.answers.read(&output) {
-            Some(Answer::Safe) => Ok(asked.collect()),
-            Some(Answer::Undecided) => Ok(asked.map(|_| false).collect()),
-            Some(Answer::Alarms(lines)) => {
-                let lines = lines.iter().map(|line| emitted.lines.get(line.checked_sub(1)?));
-                let doubted = doubted_checks(program, lines.collect());
-                Ok(asked.zip(doubted).map(|(asked, doubted)| asked && !doubted).collect())
-            }
-            Some(Answer::Unsupported(why)) => Err(Failure::Inapplicable(why)),
-            None => {
-                let last = output.lines().rfind(|line| !line.trim().is_empty()).unwrap_or_default();
-                let last: String = last.chars().take(200).collect();
-                let message =
-                    format!("no pattern matches the output ({status}), which ends: {last}");
-                Err(Failure::Crashed(message))
-            }
-        }
-    }
-
-    /// The run as the C program has it, if it does, and if it violates the tool's property there.
-    fn witness(&self, program: &Program, run: &Run) -> Option<Witness> {
-        Witness::of(program, run)
-            .filter(|it| it.violation.map(Violation::property) == Some(self.property))
-    }
-
-    fn decides(&self, kind: CheckKind) -> bool {
-        use CheckKind::*;
-        let calls_error = matches!(kind, Assert | DivisionByZero | UndefinedRead);
-        calls_error == (self.property == Property::UnreachCall)
+        words: &[String],
+        program: &str,
+        limits: &Limits,
+    ) -> io::Result<(Finished, PathBuf)> {
+        let scratch = tempfile::tempdir()?;
+        let folder = std::path::absolute(&scratch)?;
+        let source = folder.join(PROGRAM);
+        std::fs::write(&source, program)?;
+        let mut command = Command::new(self.expand(&words[0], &source));
+        command.args(words[1..].iter().map(|word| self.expand(word, &source)));
+        let limits = tree::Limits {
+            time: Duration::from_secs_f64(limits.timeout),
+            memory: limits.memory.saturating_mul(1 << 20),
+        };
+        Ok((tree::run(command, &scratch, limits)?, folder))
     }
 
     fn expand(&self, argument: &str, source: &Path) -> OsString {
@@ -108,26 +169,20 @@ impl Tool {
     }
 }
 
-/// For each check, whether an alarm may be about it. `None` is a line that the file does not have.
-fn doubted_checks(program: &Program, alarms: Vec<Option<&Line>>) -> Vec<bool> {
-    let placed = |line: &Option<&Line>| line.is_some_and(|line| line.statement.is_some());
-    if !alarms.iter().all(placed) {
-        return vec![true; program.checks().len()];
-    }
-    let named: Vec<_> = alarms.iter().flatten().filter_map(|line| line.check).collect();
-    let statements: FxHashSet<_> = alarms.iter().flatten().filter_map(|it| it.statement).collect();
-    // A leak has no line, so a list of lines never rules one out.
-    let mut doubted: Vec<bool> = program
-        .checks()
-        .map(|(_, check)| check.kind == CheckKind::Leak || named.contains(check))
-        .collect();
-    for (_, node) in program.nodes().filter(|(_, node)| statements.contains(&node.span)) {
-        for obligation in &node.obligations {
-            use CheckKind::*;
-            let kind = program[obligation.check].kind;
-            doubted[obligation.check.index()] |=
-                matches!(kind, NullDereference | UseAfterFree | InvalidDelete);
-        }
-    }
-    doubted
+/// Whether it died of a signal, or is a shell whose child did: that exits with the signal plus 128.
+fn is_fault(status: ExitStatus) -> bool {
+    let faults = [libc::SIGSEGV, libc::SIGABRT, libc::SIGBUS, libc::SIGILL, libc::SIGFPE];
+    status.code().is_none_or(|code| faults.contains(&(code - 128)))
+}
+
+fn crash(how: String, output: &str) -> Failure {
+    let last = output.lines().rfind(|line| !line.trim().is_empty()).unwrap_or_default();
+    Failure::Crashed(format!("{how}, which ends: {}", printable(last)))
+}
+
+/// The start of what another program has printed, in a form that cannot steer a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    let escaped =
+        |c: char| if c.is_control() { c.escape_default().collect() } else { String::from(c) };
+    text.chars().take(200).map(escaped).collect()
 }

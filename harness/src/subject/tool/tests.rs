@@ -1,82 +1,83 @@
-use std::path::Path;
-use std::time::{Duration, Instant};
+use c::emit::marked::Marked;
 
-use domains::lang::concrete::{Choice, RunOptions, run};
-use domains::lang::{Program, syntax};
+use super::answers::Claim;
+use super::{Answer, Failure, Reply, Tool, variants};
+use crate::subject::Limits;
 
-use super::{Failure, GroupLimits, Tool};
-
-const LIMITS: GroupLimits = GroupLimits { time: Duration::from_secs(60), memory: 1 << 30 };
-
-const CHECKS: &str = "
-    type A; global f[A]: int;
-    procedure main(x: int) a: A; {
-      a := new A; f[a] := 0;
-      assume(x > 0);
-      assert(x > 0);
-      assert(x != 2);
-      assert(x < 9);
-      if (x = 1) a := null;
-      delete a;
-    }";
-
-fn load(adapter: &str) -> Result<Tool, String> {
+fn saved(adapter: &str) -> tempfile::NamedTempFile {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, adapter).unwrap();
-    Tool::load(file.path())
+    file
 }
 
-fn shipped(name: &str) -> Result<Tool, String> {
-    Tool::load(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../adapters").join(name))
+fn load(adapter: &str) -> Result<Tool, String> {
+    Tool::load(saved(adapter).path().to_str().unwrap())
 }
 
-fn script(script: &str, rest: &str) -> Tool {
+pub fn shipped(name: &str) -> Result<Tool, String> {
+    Tool::load(&format!("{}/../adapters/{name}", env!("CARGO_MANIFEST_DIR")))
+}
+
+/// A tool that is a shell script, with the file in `$1`.
+pub fn script(script: &str, rest: &str) -> Tool {
     load(&format!("command = ['sh', '-c', '''{script}''', 'sh', '{{program}}']\n{rest}")).unwrap()
 }
 
-/// The checks that the tool proves, as `kind@line`.
-fn proved(tool: &Tool, source: &str, limits: GroupLimits) -> Result<String, Failure> {
-    let module = syntax::parse(source).unwrap();
-    let program = Program::new(&module, None).unwrap();
-    let proved = program.checks().zip(tool.ask(&module, &program, limits)?).filter(|it| it.1);
-    let names = proved.map(|((_, check), _)| format!("{}@{}", check.kind, check.span.line));
-    Ok(names.collect::<Vec<_>>().join(" "))
+fn ask(tool: &Tool) -> Reply {
+    let file = "void f(int x) {\n  if (x > 1) reach_error();\n}";
+    tool.ask(&Marked::new(file.to_owned()), &Limits::DEFAULT)
+}
+
+fn crash_of(reply: &Reply) -> &str {
+    let Some(Failure::Crashed(why)) = &reply.failure else { panic!("no crash: {reply:?}") };
+    why
 }
 
 #[test]
 fn the_answer_that_claims_the_least_wins() {
     let answers = "[answers]\nsafe = 'SAFE'\nunsafe = 'UNSAFE'\nunsupported = 'no .* here'";
-    let answer = |text: &str| proved(&script(text, answers), CHECKS, LIMITS);
-    assert_eq!(answer("echo SAFE >&2").unwrap(), "assert@6 assert@7 assert@8");
-    assert_eq!(answer("echo UNSAFE").unwrap(), "");
-    assert_eq!(answer("echo SAFE no heap here"), Err(Failure::Inapplicable("no heap here".into())));
-    let Err(Failure::Crashed(why)) = answer("echo oops; exit 3") else { panic!("no crash") };
-    assert!(why.contains("exit status: 3") && why.ends_with("oops"), "{why}");
+    let reply = |text: &str| ask(&script(text, answers));
+    assert_eq!(reply("echo SAFE >&2").answer, Answer::Safe);
+    assert_eq!(reply("echo UNSAFE").answer, Answer::Undecided);
+    assert_eq!(reply("echo SAFE no heap here").answer, Answer::Unsupported("no heap here".into()));
+    let mute = reply(r"printf 'oops\033[31m\001'; exit 3");
+    let why = crash_of(&mute);
+    assert!(why.contains("exit status: 3") && why.ends_with(r"oops\u{1b}[31m\u{1}"), "{why}");
 }
 
 #[test]
-fn alarms_are_traced_to_their_checks() {
-    assert_eq!(proved(&shipped("unsound-mock.toml").unwrap(), CHECKS, LIMITS).unwrap(), "assert@7");
-    let answers = "property = 'valid-memsafety'\n[answers]\nfinished = 'end'\nalarm = '^(\\d+):'";
-    let answer = |text: &str| proved(&script(text, answers), CHECKS, LIMITS).unwrap();
-    assert_eq!(answer("grep -n 'free(a)' \"$1\"; echo end"), "null-dereference@4 use-after-free@4");
-    assert_eq!(answer("echo 1: end"), "");
-    assert_eq!(answer("echo 9999: end"), "");
+fn a_crash_after_an_answer_keeps_both() {
+    for (death, named) in [("kill -SEGV $$", "SIGSEGV"), ("sh -c 'kill -ABRT $$'; exit $?", "134")]
+    {
+        let reply = ask(&script(&format!("echo SAFE; {death}"), "answers.safe = 'SAFE'"));
+        assert!(reply.answer == Answer::Safe && crash_of(&reply).contains(named), "{reply:?}");
+    }
 }
 
 #[test]
-fn only_runs_that_violate_the_property_in_c_count() {
-    let program = Program::parse(CHECKS).unwrap();
-    let counts = |property: &str| {
-        let tool = script("", &format!("property = '{property}'\n[answers]\nsafe = ''"));
-        [1, 2, 1i64 << 40].map(|x| {
-            let script = vec![Choice::Integer(x.into())];
-            tool.witness(&program, &run(&program, &RunOptions { script, ..RunOptions::new(0) }))
-                .is_some()
-        })
-    };
-    assert_eq!(counts("unreach-call"), [true, true, false]);
-    assert_eq!(counts("valid-memsafety"), [false, false, false]);
+fn a_list_of_alarms_counts_only_if_the_tool_has_finished() {
+    let reply =
+        |text| ask(&script(text, r"answers = { status = [0, 1], alarm = 'a(\d+)|b(\d+)' }"));
+    assert_eq!(reply("echo a2 b3; exit 1").answer, Answer::Alarms(vec![2, 3]));
+    let broken = reply("echo a2; exit 4");
+    assert!(broken.answer == Answer::Undecided && crash_of(&broken).contains("status: 4"));
+}
+
+#[test]
+fn the_tool_sees_its_own_marker_and_its_lines_become_ours() {
+    let rest = r#"prelude = '#include <assert.h>'
+        marker = 'assert(!({condition})); /* {line} */'
+        answers.proved = '^(\d+): +assert\(!\((?<condition>.*)\)\); /\* 3 '"#;
+    let reply = ask(&script("grep -n assert $1", rest));
+    let claims = vec![Claim { line: 2, condition: Some("x > 1".to_owned()) }];
+    assert_eq!((reply.answer, reply.failure), (Answer::Proofs { claims, alarms: vec![] }, None));
+}
+
+#[test]
+fn half_a_line_of_a_killed_tool_proves_nothing() {
+    let reply = ask(&script(r"printf 'ok 2\nok 1'; kill -KILL $$", r"answers.proved = 'ok (\d+)'"));
+    let claims = vec![Claim { line: 2, condition: None }];
+    assert_eq!(reply.answer, Answer::Proofs { claims, alarms: vec![] });
 }
 
 #[test]
@@ -84,33 +85,31 @@ fn arguments_reach_the_tool_as_they_are_written() {
     let adapter = r#"
         command = ["printf", "%s|", "$HOME; `id` *", "{x}", "{program}"]
         answers.safe = '^\$HOME; `id` \*\|\{x\}\|/.*/program\.c\|$'"#;
-    assert!(proved(&load(adapter).unwrap(), CHECKS, LIMITS).is_ok());
+    assert_eq!(ask(&load(adapter).unwrap()).answer, Answer::Safe);
 }
 
 #[test]
-fn limits_bind_the_whole_group() {
-    let answers = "[answers]\nsafe = 'SAFE'";
-    let record = tempfile::NamedTempFile::new().unwrap();
-    let sleeper =
-        script(&format!("sleep 600 & echo $! > {}; wait", record.path().display()), answers);
-    let brief = GroupLimits { time: Duration::from_secs(1), ..LIMITS };
-    assert_eq!(proved(&sleeper, CHECKS, brief), Err(Failure::Timeout));
-    let stat = format!("/proc/{}/stat", std::fs::read_to_string(&record).unwrap().trim());
-    let started = Instant::now();
-    while std::fs::read_to_string(&stat).is_ok_and(|stat| !stat.contains(") Z ")) {
-        assert!(started.elapsed() < LIMITS.time, "the tool's child is still running");
-        std::thread::sleep(Duration::from_millis(10));
-    }
-
-    let hog = "(head -c 60000000 /dev/zero; sleep 600) | tail -n 1";
-    let small = GroupLimits { memory: 30 << 20, ..LIMITS };
-    assert_eq!(proved(&script(hog, answers), CHECKS, small), Err(Failure::OutOfMemory));
-    assert!(matches!(proved(&script("yes", answers), CHECKS, LIMITS), Err(Failure::Crashed(_))));
+fn a_matrix_has_a_variant_for_each_choice_of_options() {
+    let file = saved(
+        "command = ['echo', '{level}', '{program}', '{extra}']\nanswers.safe = 'x'
+        matrix.level = { O1 = ['-O1'], O2 = ['-O2'] }
+        matrix.extra = { none = [], both = ['-a', '-b'] }",
+    );
+    let path = file.path().to_str().unwrap();
+    let named = |wanted: &str| {
+        variants(&format!("{path}{wanted}")).map(|it| it.join(" ").replace(path, ""))
+    };
+    assert_eq!(named("").unwrap(), "#both,O1 #both,O2 #none,O1 #none,O2");
+    assert_eq!(named("#O2").unwrap(), "#both,O2 #none,O2");
+    assert!(named("#O3").unwrap_err().contains("no variant `O3`"));
+    let tool = Tool::load(&format!("{path}#both,O2")).unwrap();
+    assert_eq!(tool.command, ["echo", "-O2", "{program}", "-a", "-b"]);
 }
 
 #[test]
 fn a_bad_adapter_is_refused_with_its_cause() {
     let command = "command = ['cat', '{program}']\n";
+    let good = format!("{command}answers.safe = 'x'\n");
     for (adapter, cause) in [
         ("command = 'cat {program}'\nanswers.safe = 'x'".to_owned(), "expected a sequence"),
         ("command = []\nanswers.safe = 'x'".to_owned(), "`{program}`"),
@@ -121,6 +120,13 @@ fn a_bad_adapter_is_refused_with_its_cause() {
         (format!("{command}answers.unknown = 'x'"), "needs `safe`"),
         (format!("{command}answers.alarm = '(x)'"), "go together"),
         (format!("{command}answers = {{ alarm = 'x', finished = 'y' }}"), "captures the line"),
+        (format!("{command}answers.proved = '(?<condition>x)'"), "captures the line"),
+        (format!("{good}marker = 'mark();'"), "`{condition}` once"),
+        (format!("{good}marker = '{{condition}}'\nproperty = 'valid-memsafety'"), "only for"),
+        (format!("{good}matrix.level.O1 = []"), "an argument `{level}`"),
+        (format!("{good}bounds.loops = -1"), "line 3"),
+        (format!("{good}version = []"), "`version`"),
+        (format!("{good}known = [{{ constructs = [] }}]"), "missing field `note`"),
     ] {
         let error = load(&adapter).err().expect(&adapter);
         assert!(error.contains(cause), "{error}");
@@ -128,12 +134,13 @@ fn a_bad_adapter_is_refused_with_its_cause() {
 }
 
 #[test]
-fn eva_is_understood_where_it_is_installed() {
-    let eva = match shipped("eva.toml") {
-        Ok(eva) => eva,
-        Err(why) => return assert!(why.ends_with("`frama-c` is not installed"), "{why}"),
-    };
-    assert_eq!(proved(&eva, CHECKS, LIMITS).unwrap(), "assert@6");
-    let recursive = "procedure main(x: int) { if (*) main(x + 1); assert(x < 0); }";
-    assert!(matches!(proved(&eva, recursive, LIMITS), Err(Failure::Inapplicable(_))));
+fn every_shipped_adapter_loads_where_its_tool_is_installed() {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../adapters")).unwrap();
+    let paths = folder.map(|entry| entry.unwrap().path().display().to_string());
+    let is_a_tools =
+        |path: &String| std::fs::read_to_string(path).is_ok_and(|it| it.contains("[answers]"));
+    for path in paths.filter(is_a_tools) {
+        let error = variants(&path).err();
+        assert!(error.as_ref().is_none_or(|why| why.ends_with("is not installed")), "{error:?}");
+    }
 }
