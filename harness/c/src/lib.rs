@@ -144,6 +144,15 @@ pub fn load(path: &Path, property: Option<Property>) -> Result<Translation, Erro
     translate(task, source_text)
 }
 
+/// The C file that a task file names, or else the file itself.
+fn c_file_of(path: &Path) -> Result<PathBuf, String> {
+    if !has_extension(path, "yml") {
+        return Ok(path.into());
+    }
+    let task = Task::parse(path, &read_text(path, SOURCE_BYTES)?, Some(Property::default()));
+    task.map(|task| task.input).map_err(|why| why.message)
+}
+
 fn read(path: &Path) -> Result<String, Error> {
     let text = read_text(path, SOURCE_BYTES);
     text.map_err(|why| Refusal::invalid(Span::default(), why).in_file(path, ""))

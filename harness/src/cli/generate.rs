@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use c::emit;
-use generator::{Family, MOST_LINES, from_seed};
+use generator::{MOST_LINES, from_seed};
 
 use crate::error::{Error, Status};
 use crate::output::print;
+use crate::program::{AnyFamily, MACHINE_LINES};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,16 +24,16 @@ enum Language {
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// numeric, recursive, terms, lists, cache, mixed or free
+    /// numeric, recursive, terms, lists, cache, mixed, free or machine (which is C)
     #[arg(long, value_name = "F")]
-    family: Family,
+    family: AnyFamily,
     /// Decides the program
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
-    /// About how long the program is
-    #[arg(long, value_name = "LINES", default_value_t = 60)]
+    /// About how long the program is [default: 60, or 3000 for machine]
+    #[arg(long, value_name = "LINES")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=MOST_LINES as i64))]
-    size: u32,
+    size: Option<u32>,
     /// The language to print it in
     #[arg(long, value_enum, default_value = "pbj")]
     emit: Language,
@@ -42,7 +43,19 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Status, Error> {
-    let generated = from_seed(args.family, args.seed, args.size as usize);
+    let size = args.size.map(|size| size as usize);
+    let AnyFamily::Pbj(family) = args.family else {
+        let queries = machine::from_seed(args.seed, size.unwrap_or(MACHINE_LINES));
+        let text = machine::File::new(&queries).text;
+        match &args.task {
+            Some(path) => {
+                emit::write_unsafe_task(path, &text).map_err(Error::cannot("write", path))?
+            }
+            None => print(text)?,
+        }
+        return Ok(Status::AllIsWell);
+    };
+    let generated = from_seed(family, args.seed, size.unwrap_or(60));
     match (&args.task, args.emit) {
         (Some(path), _) => emit::write_task(path, &generated.module, generated.is_safe())
             .map_err(Error::cannot("write", path))?,

@@ -1,12 +1,12 @@
 //! `harness list`
 
-use generator::Family;
 use serde_json::json;
 
 use crate::Registry;
 use crate::error::{Error, Status};
 use crate::output::table::Table;
 use crate::output::{print, print_json};
+use crate::program::AnyFamily;
 use crate::results::FORMAT;
 
 const CONTEXTS: [[&str; 2]; 5] = [
@@ -25,7 +25,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, registry: &Registry) -> Result<Status, Error> {
-    let families = Family::ALL.map(|family| family.to_string());
+    let families = Vec::from_iter(AnyFamily::all().into_iter().map(AnyFamily::name));
     if args.json {
         let domains = registry.domains().map(|domain| {
             let (solver, context) = (&domain.default_solver, domain.default_context.to_string());

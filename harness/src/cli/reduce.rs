@@ -13,6 +13,7 @@ use crate::program::Source;
 use crate::results::Configuration;
 use crate::run::worker::Worker;
 use crate::subject::Limits;
+use crate::subject::tool::Tool;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -51,12 +52,20 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Error> {
     let registry = registry().with_method(args.solver.as_deref(), args.context);
     let configuration = match &args.tool {
-        Some(adapter) => {
-            crate::subject::tool::validate(adapter).map(|_| Configuration::tool(adapter))?
-        }
+        Some(adapter) => Tool::load(adapter).map(|_| Configuration::tool(adapter))?,
         None => registry.domain(&args.domain.unwrap_or_default())?.default_configuration(),
     };
     let source = Source { property: args.property, ..Source::named(&args.file) };
+    if args.tool.is_some() && source.is_c() {
+        let reduced = crate::findings::tool::reduce_c(&source, &configuration, &args.limits)?;
+        match &args.out {
+            Some(path) => {
+                system::files::write_atomically(path, |it| it.write_all(reduced.as_bytes()))?
+            }
+            None => print(&reduced)?,
+        }
+        return Ok(Status::AllIsWell);
+    }
     let mut worker = Worker::quiet(&registry);
     let cell = worker.examine(&source, &configuration, &args.limits).map_err(|e| e.to_string())?;
     let Some(finding) = &cell.finding else {

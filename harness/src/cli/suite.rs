@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use super::WorkerArgs;
 use crate::error::{Error, Status};
 use crate::findings::reduce::Groups;
+use crate::findings::tool::Faults;
 use crate::output::{note, print};
-use crate::results::{self, Journal, Provenance, RUNS_FOLDER};
+use crate::results::{self, Journal, Outcome, Provenance, RUNS_FOLDER, Summary};
 use crate::run::probe;
 use crate::run::suite::{self, Overview, Plan, Selection};
 use crate::subject::Limits;
@@ -87,7 +88,11 @@ pub(super) fn run(mut args: Args, registry: MakeRegistry<'_>) -> Result<Status, 
         groups = Groups::of(journal.by_program())?;
         groups.reduce(registry, |name| plan.source_named(name), &args.limits, &args.findings);
     }
-    let programs = || journal.by_program().map(|results| Ok::<_, Error>(groups.annotate(results?)));
+    let folder = (!args.no_reduce).then_some(&*args.findings);
+    let faults =
+        Faults::of(journal.by_program(), |name| plan.source_named(name), &args.limits, folder)?;
+    let programs =
+        || journal.by_program().map(|it| Ok::<_, Error>(faults.annotate(groups.annotate(it?))));
     let overview = Overview::of(&plan.record, programs())?;
     let out = args.out.unwrap_or_else(|| {
         Path::new(RUNS_FOLDER).join(format!("{}-{}.json", provenance.started, std::process::id()))
@@ -110,6 +115,15 @@ pub(super) fn run(mut args: Args, registry: MakeRegistry<'_>) -> Result<Status, 
         status = if error.unsupported { status } else { Status::BadInput };
     }
     print(overview.text)?;
+    let Summary { cells, outcomes, .. } = &overview.summary;
+    let is_a_part = plan.record.shard.is_some_and(|shard| shard.count > 1);
+    if status == Status::AllIsWell
+        && outcomes[&Outcome::Inapplicable] == *cells as u64
+        && !is_a_part
+    {
+        note("error: nothing was tested, since no cell is applicable");
+        status = Status::BadInput;
+    }
     note(format_args!("results are in {}", out.display()));
     Ok(status)
 }

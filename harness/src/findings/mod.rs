@@ -3,3 +3,4 @@
 pub(crate) mod probe;
 pub(crate) mod reduce;
 pub(crate) mod selftest;
+pub(crate) mod tool;

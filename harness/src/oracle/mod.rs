@@ -11,6 +11,7 @@ mod rewritten;
 mod specimen;
 #[cfg(test)]
 mod tests;
+pub(crate) mod tool;
 mod verdicts;
 
 use domains::analysis::{Analysis, ContextPolicy, Settings, Stop, Verdict};

@@ -17,6 +17,7 @@ const SEARCH_RUNS: u64 = 2000;
 
 pub(crate) struct Specimen {
     pub name: String,
+    pub source: Source,
     pub loaded: Loaded,
     pub(super) family: Option<String>,
     pub(super) original: Option<Box<Original>>,
@@ -40,6 +41,7 @@ impl Specimen {
         };
         Ok(Specimen {
             name: source.name.clone(),
+            source: source.clone(),
             small_limits: loaded.module.header.iter().any(|comment| comment == SMALL_LIMITS),
             loaded,
             original,
@@ -55,6 +57,7 @@ impl Specimen {
         self.runs.get_or_init(|| {
             let program = &self.loaded.program;
             let mut runs = generator::runs_of(program, STEPS);
+            runs.extend(self.source.runs_to_markers(program, SEARCH_RUNS));
             let mut search = Search::new(program, 0..SEARCH_RUNS);
             let mut missing = self.missing_failures(&runs);
             while missing > 0

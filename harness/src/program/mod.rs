@@ -4,6 +4,7 @@ mod diagnostic;
 mod discover;
 mod expectations;
 mod listing;
+mod machine;
 mod variant;
 
 use std::path::{Path, PathBuf};
@@ -15,11 +16,12 @@ use domains::lang::limits::SOURCE_BYTES;
 use domains::lang::{CheckKind, Program, syntax};
 pub(crate) use expectations::Expectations;
 pub(crate) use listing::{ListedCheck, Listing};
+pub(crate) use machine::{AnyFamily, MACHINE_LINES};
 use serde::{Deserialize, Serialize};
 pub(crate) use variant::{Change, Variant};
 
 use c::Property;
-use generator::{Family, MOST_LINES};
+use generator::MOST_LINES;
 use system::files::{decode, read_text};
 
 /// A program, in a form that is small to keep and can be sent to a worker.
@@ -73,7 +75,7 @@ impl Source {
         Source::new(name.to_owned(), Origin::Text(text))
     }
 
-    pub fn generated(family: Family, seed: u64, lines: usize) -> Source {
+    pub fn generated(family: impl std::fmt::Display, seed: u64, lines: usize) -> Source {
         let name = format!("{GENERATED}{family}:{seed}:{lines}");
         Source::new(name, Origin::Generated { family: family.to_string(), seed, lines })
     }
@@ -121,6 +123,7 @@ impl Source {
             Origin::Generated { lines, .. } if *lines > MOST_LINES => {
                 Err(plain(format!("a generated program has at most {MOST_LINES} lines")))
             }
+            Origin::Generated { .. } if self.is_machine() => self.load_machine(),
             Origin::Generated { family, seed, lines } => {
                 let generated = generator::from_seed(family.parse().map_err(plain)?, *seed, *lines);
                 let mut loaded = self.load_text(generated.source)?;

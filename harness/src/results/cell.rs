@@ -137,6 +137,9 @@ pub(crate) struct Cell {
     pub brittle: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub finding: Option<Box<Finding>>,
+    /// All that an outside tool got wrong, known faults included. The finding tells of one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub mistakes: Vec<super::Mistake>,
 }
 
 impl Cell {
@@ -158,6 +161,7 @@ impl Cell {
             broken_adapter: false,
             brittle: None,
             finding: None,
+            mistakes: Vec::new(),
         }
     }
 

@@ -8,6 +8,7 @@ mod journal;
 mod provenance;
 mod stream;
 mod summary;
+mod tools;
 
 pub(crate) use baseline::save_baseline;
 pub(crate) use cell::{Cell, Configuration, Counters, Finding, Oracle, Outcome, Proved, Verdicts};
@@ -18,6 +19,7 @@ pub(crate) use provenance::Provenance;
 use serde::{Deserialize, Serialize};
 pub(crate) use stream::{ByProgram, ProgramResults};
 pub(crate) use summary::{Summary, Tally, Totals};
+pub(crate) use tools::{Fault, Mistake, ToolTables};
 
 use crate::program::InputError;
 

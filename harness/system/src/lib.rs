@@ -7,3 +7,4 @@ pub mod files;
 pub mod hash;
 pub mod resources;
 pub mod stack;
+pub mod tree;

@@ -26,8 +26,10 @@ struct Group {
     saved_as: Option<String>,
 }
 
+/// The mistakes of outside tools are for `findings::tool`.
 fn group_of(cell: &Cell) -> Option<(Symptom, String)> {
-    Some((symptom(cell.finding.as_ref()?), cell.configuration.domain.clone()))
+    let finding = cell.finding.as_ref().filter(|_| cell.mistakes.is_empty())?;
+    Some((symptom(finding), cell.configuration.domain.clone()))
 }
 
 impl Groups {

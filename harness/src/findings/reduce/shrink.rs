@@ -41,7 +41,7 @@ fn size_of_text(text: &str) -> (usize, usize) {
 
 /// A program that no single change makes smaller. `test` sees only well-typed programs, each once,
 /// and answers `None` to end the search.
-pub(super) fn shrink(mut best: Module, mut test: impl FnMut(&Module) -> Option<bool>) -> Module {
+pub(crate) fn shrink(mut best: Module, mut test: impl FnMut(&Module) -> Option<bool>) -> Module {
     let (mut best_size, mut tried) = (size(&best), FxHashSet::default());
     loop {
         let size_before = best_size;

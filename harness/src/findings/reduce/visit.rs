@@ -74,7 +74,7 @@ pub(super) fn application(statement: &mut Statement) -> Option<(&Name, &mut Vec<
     }
 }
 
-pub(super) fn without_comments(mut module: Module) -> Module {
+pub(crate) fn without_comments(mut module: Module) -> Module {
     for procedure in &mut module.procedures {
         statements(&mut procedure.body, &mut |statement| statement.comment = None);
     }

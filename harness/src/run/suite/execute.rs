@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::plan::{Job, Plan};
 use crate::MakeRegistry;
 use crate::error::Error;
+use crate::oracle::tool::CSpecimen;
 use crate::program::Source;
 use crate::results::Outcome::Crashed;
 use crate::results::{Cell, Journal, ProgramRecord};
@@ -72,9 +73,12 @@ fn run_job(
     sender: &SyncSender<Finished>,
 ) -> Option<()> {
     let source = &job.source;
+    // A tool runs in processes of its own, so only our reader and our runs need a worker.
+    let as_c = job.is_for_tools.then(|| CSpecimen::load(source).ok()).flatten();
     if !job.is_surveyed {
         let unreadable = |error| ProgramRecord::unreadable(source.name.clone(), error);
-        let mut record = worker.survey(source).unwrap_or_else(unreadable);
+        let surveyed = as_c.as_ref().map_or_else(|| worker.survey(source), |it| Ok(it.record()));
+        let mut record = surveyed.unwrap_or_else(unreadable);
         for finding in &mut record.findings {
             let seed =
                 finding.seed.map(|seed| vec![format!("--seed={seed}"), "--runs=1".to_owned()]);
@@ -87,8 +91,12 @@ fn run_job(
         }
     }
     for configuration in job.cells.iter().map(|&at| &plan.configurations[at]) {
-        let mut cell = worker.examine(source, configuration, limits).unwrap_or_else(|error| {
-            Cell::new(&source.name, configuration, Crashed).stopped(Crashed, error.message, true)
+        let examined = match &as_c {
+            Some(as_c) => as_c.examine(configuration, limits),
+            None => worker.examine(source, configuration, limits).map_err(|error| error.message),
+        };
+        let mut cell = examined.unwrap_or_else(|message| {
+            Cell::new(&source.name, configuration, Crashed).stopped(Crashed, message, true)
         });
         if let Some(finding) = &mut cell.finding {
             let flags = configuration.flags().into_iter().map(str::to_owned);

@@ -8,7 +8,8 @@ use crate::output::table::{Table, percent};
 use crate::program::InputError;
 use crate::results::describe_finding;
 use crate::results::{
-    ByProgram, Cell, Finding, Outcome, PlanRecord, ProgramRecord, Summary, Tally, Totals,
+    ByProgram, Cell, Finding, Outcome, PlanRecord, ProgramRecord, Summary, Tally, ToolTables,
+    Totals,
 };
 
 /// Findings past this many get two lines each.
@@ -40,6 +41,7 @@ struct Gathered {
     /// How many cells a rewrite made worse, and the first of them.
     brittle: (usize, Vec<String>),
     score: Score,
+    tools: ToolTables,
 }
 
 impl Overview {
@@ -50,6 +52,7 @@ impl Overview {
             gathered.add_program(&results.program);
             results.cells.iter().for_each(|cell| gathered.add_cell(cell));
             gathered.score.add(&results);
+            gathered.tools.add(&results.program, &results.cells);
             unreadable.extend(results.program.error);
         }
         let summary = gathered.tally.summary();
@@ -61,6 +64,7 @@ impl Overview {
         parts.extend(gathered.inapplicable_reasons());
         parts.extend(gathered.brittleness());
         parts.extend(gathered.findings);
+        parts.extend(gathered.tools.summary());
         let score = gathered.score;
         parts.extend((score != Score::default()).then(|| format!("tasks: {score}\n")));
         parts.push(closing_line(plan, &summary));

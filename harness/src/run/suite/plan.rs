@@ -17,7 +17,7 @@ use super::Selection;
 use super::selection::distinct;
 use super::shares::Share;
 use crate::error::Error;
-use crate::oracle;
+use crate::oracle::{self, tool::CSpecimen};
 use crate::output::note;
 use crate::program::{Origin, Source};
 
@@ -52,6 +52,8 @@ pub(crate) struct Job {
     pub cells: Vec<usize>,
     /// Whether an earlier run has made its [`ProgramRecord`].
     pub is_surveyed: bool,
+    /// Whether it is C that goes to outside tools alone, and so not through our reader.
+    pub is_for_tools: bool,
     /// A generated program is made here only if the cover asks about it.
     outline: OnceLock<Outline>,
     share: Share,
@@ -77,7 +79,7 @@ impl Outline {
 impl Job {
     fn new(source: Source) -> Job {
         let (cells, outline) = (Vec::new(), OnceLock::new());
-        Job { source, cells, is_surveyed: false, outline, share: Share::All }
+        Job { source, cells, is_surveyed: false, is_for_tools: false, outline, share: Share::All }
     }
 
     /// What is known of a `free` program without making it.
@@ -121,12 +123,14 @@ impl Plan {
             exhaustive: selection.exhaustive,
             ..PlanRecord::default()
         };
+        let (for_tools, jobs): (Vec<_>, _) = jobs.into_iter().partition(|job| job.is_for_tools);
         let mut plan = Plan { record, configurations: Vec::new(), jobs, unreadable };
         for domain in domains {
             plan.add_domain(registry, domain, &methods);
         }
-        for adapter in distinct(&selection.tools) {
-            crate::subject::tool::validate(adapter)?;
+        plan.jobs.extend(for_tools);
+        let tools = selection.tools.iter().map(|adapter| crate::subject::tool::variants(adapter));
+        for adapter in distinct(&tools.collect::<Result<Vec<_>, _>>()?.concat()) {
             plan.jobs.iter_mut().for_each(|job| job.cells.push(plan.configurations.len()));
             plan.configurations.push(Configuration::tool(adapter));
         }
@@ -256,6 +260,20 @@ fn methods(
     Ok(methods)
 }
 
+/// `None` unless the program is C that no domain is to get: none is named, or our reader refuses it.
+fn job_for_tools(source: &Source, selection: &Selection) -> Option<Job> {
+    (source.is_c() && !selection.tools.is_empty()).then_some(())?;
+    if !selection.domains.is_empty() {
+        let refusal = source.load().err().filter(|error| error.unsupported)?;
+        note(format_args!("warning: only the tools get {}: {refusal}", source.name));
+    }
+    let mut outline = Outline::default();
+    if source.family().is_none() {
+        outline.text_hash = stable_hash([CSpecimen::load(source).ok()?.text()]);
+    }
+    Some(Job { is_for_tools: true, outline: outline.into(), ..Job::new(source.clone()) })
+}
+
 /// Reads the written programs now, so that a bad one is reported at once and gets no cells.
 fn read_programs(registry: &Registry, selection: &Selection) -> (Vec<Job>, Vec<ProgramRecord>) {
     let (sources, errors) = selection.programs();
@@ -265,6 +283,11 @@ fn read_programs(registry: &Registry, selection: &Selection) -> (Vec<Job>, Vec<P
         errors.into_iter().map(|error| ProgramRecord::unreadable(error.message.clone(), error));
     let (mut jobs, mut unreadable) = (Vec::new(), unlisted.collect::<Vec<_>>());
     for source in sources {
+        if let Some(job) = job_for_tools(&source, selection) {
+            jobs.push(job);
+            jobs.extend(selection.variants_of(&source).into_iter().map(Job::new));
+            continue;
+        }
         let mut job = Job::new(source.clone());
         match source.family().is_none().then(|| source.load()).transpose() {
             Ok(None) if is_rationed => {

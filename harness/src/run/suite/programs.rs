@@ -4,7 +4,7 @@ use generator::Family;
 use system::hash::stable_hash;
 
 use super::selection::distinct;
-use crate::program::{Change, Source};
+use crate::program::{AnyFamily, Change, Source};
 
 /// How many programs `--family` generates, and how many the default suite takes from motifs.
 pub(super) const USUAL_COUNT: usize = 60;
@@ -20,14 +20,15 @@ const FREE_LINES: [usize; 5] = [30, 40, 25, 50, 35];
 
 /// The endless sequence of programs for a seed, going round the families.
 pub(crate) fn generated_programs(
-    families: &[Family],
+    families: &[impl Copy + PartialEq + Into<AnyFamily>],
     seed: u64,
     size: Option<usize>,
 ) -> impl Iterator<Item = Source> {
     let rounds = (first_seed(seed)..).zip(LINES.into_iter().zip(FREE_LINES).cycle());
     rounds.flat_map(move |(seed, (lines, free_lines))| {
         distinct(families).map(move |&family| {
-            let lines = if family == Family::Free { free_lines } else { lines };
+            let family: AnyFamily = family.into();
+            let lines = if family == Family::Free.into() { free_lines } else { lines };
             Source::generated(family, seed, size.unwrap_or(lines))
         })
     })
@@ -37,6 +38,14 @@ pub(crate) fn generated_programs(
 pub(crate) fn default_programs(seed: u64, size: Option<usize>) -> impl Iterator<Item = Source> {
     let from_motifs = generated_programs(&Family::FROM_MOTIFS, seed, size).take(USUAL_COUNT);
     from_motifs.chain(generated_programs(&[Family::Free], seed, size))
+}
+
+/// They are few and short, since bit operations are costly for the relational domains.
+pub(super) fn default_machine_programs(
+    seed: u64,
+    size: Option<usize>,
+) -> impl Iterator<Item = Source> {
+    generated_programs(&[AnyFamily::Machine], seed, size.or(Some(LINES[0]))).take(3)
 }
 
 /// `count` variants of a program. Each program starts at its own seed, so that even one variant of

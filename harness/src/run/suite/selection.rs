@@ -9,9 +9,10 @@ use generator::{Family, MOST_LINES};
 use rustc_hash::FxHashSet;
 
 use super::programs::{
-    DEFAULT_GENERATED, USUAL_COUNT, default_programs, generated_programs, variants,
+    DEFAULT_GENERATED, USUAL_COUNT, default_machine_programs, default_programs, generated_programs,
+    variants,
 };
-use crate::program::{self, Change, InputError, Source};
+use crate::program::{self, AnyFamily, Change, InputError, Source};
 use crate::results::Shard;
 
 /// The plan holds every program's name, so a longer campaign takes several seeds.
@@ -36,7 +37,7 @@ pub(crate) struct Selection {
     pub contexts: Vec<ContextPolicy>,
     /// Families to generate from [default: all]
     #[arg(long = "family", value_name = "A,B", value_delimiter = ',')]
-    pub families: Vec<Family>,
+    pub families: Vec<AnyFamily>,
     /// How many programs to generate, going round the families [default: 60 and some hundred of
     /// `free`; 60 with --family or --tool; 0 with a PATH]
     #[arg(long, value_name = "N")]
@@ -96,16 +97,19 @@ impl Selection {
 
     fn generated(&self) -> Vec<Source> {
         if self.has_default_programs() {
-            return default_programs(self.seed, self.size).take(DEFAULT_GENERATED).collect();
+            let usual = default_programs(self.seed, self.size).take(DEFAULT_GENERATED);
+            return usual.chain(default_machine_programs(self.seed, self.size)).collect();
         }
         let families = match (&self.families[..], &self.tools[..]) {
-            ([], []) => &Family::ALL[..],
+            ([], []) => &AnyFamily::all()[..],
             // A tool may judge only a whole program, and every `free` one fails somewhere.
-            ([], _) => &Family::FROM_MOTIFS,
+            ([], _) => &AnyFamily::machine_and(&Family::FROM_MOTIFS),
             (named, _) => named,
         };
         let count = self.generate.unwrap_or(if self.paths.is_empty() { USUAL_COUNT } else { 0 });
-        generated_programs(families, self.seed, self.size).take(count).collect()
+        let programs = generated_programs(families, self.seed, self.size).take(count);
+        let is_for_tools = self.size.is_none() && !self.tools.is_empty();
+        programs.map(|it| if is_for_tools { it.for_tools() } else { it }).collect()
     }
 
     /// The mutants and rewrites of a program that could be read.

@@ -84,7 +84,7 @@ fn about(registry: &Registry, specimen: &Specimen, request: Request) -> Result<R
         Request::Survey => Reply::Surveyed(specimen.record()),
         Request::Examine(configuration, limits) => {
             let cell = match configuration.adapter() {
-                Some(_) => crate::subject::tool::examine(specimen, &configuration, &limits),
+                Some(_) => oracle::tool::examine(specimen, &configuration, &limits),
                 None => oracle::examine(registry, specimen, &configuration, &limits),
             };
             Reply::Analyzed(Analyzed { cell: cell.map_err(refused)?, invariants: Vec::new() })

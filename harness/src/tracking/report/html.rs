@@ -38,7 +38,7 @@ pub(super) fn render(history: &History) -> String {
     }
     parts.push(render_table(&tables::trend(history)));
     parts.extend(
-        tables::axes(results)
+        (results.tool_tables().into_iter().chain(tables::axes(results)))
             .map(|(title, table)| format!("<h2>{title}</h2>\n{}", render_table(&table))),
     );
     let unreadable = tables::unreadable(results);

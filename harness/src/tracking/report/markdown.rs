@@ -26,7 +26,9 @@ pub(super) fn render(history: &History) -> String {
     parts.extend((!unreadable.is_empty()).then(|| "## Files not read\n".to_owned()));
     parts.extend(unreadable.into_iter().map(fenced));
     let trend = (history.runs.len() > 1).then(|| ("Trend", tables::trend(history)));
-    for (title, table) in tables::axes(results).into_iter().chain(trend) {
+    for (title, table) in
+        results.tool_tables().into_iter().chain(tables::axes(results)).chain(trend)
+    {
         parts.push(format!("## {title}\n\n{}", render_table(&table)));
     }
     parts.join("\n")

@@ -22,6 +22,10 @@ pub fn children_cpu_time() -> Duration {
         libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
         usage
     };
+    cpu_time_in(&usage)
+}
+
+pub(crate) fn cpu_time_in(usage: &libc::rusage) -> Duration {
     let duration =
         |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
     duration(usage.ru_utime) + duration(usage.ru_stime)
