@@ -3,8 +3,9 @@
 import sys
 from math import inf
 
-Box = list[tuple[float, float]]  # the bounds of each variable: integers, or infinite
-values: dict[str, Box | None] = {}  # None is the empty value
+Box = list[tuple[float, float]]  # the bounds of each variable, or none at all for the empty value
+values: dict[str, Box] = {}
+SUPPORTS = "top assume assign forget join leq facts"
 
 
 def evaluate(box: Box, words: list[str]) -> tuple[float, float]:
@@ -14,47 +15,43 @@ def evaluate(box: Box, words: list[str]) -> tuple[float, float]:
         return box[int(word[1:])] if word[0] == "x" else (int(word), int(word))
     (a, b), (c, d) = evaluate(box, words), evaluate(box, words)
     if word == "*":  # its left factor is a constant
-        low, high = (min(a * c, a * d), max(a * c, a * d)) if a else (0, 0)
-    else:
-        low, high = (a + c, b + d) if word == "+" else (a - d, b - c)
-    return (low if abs(low) < 2**256 else -inf, high if abs(high) < 2**256 else inf)
+        return (min(a * c, a * d), max(a * c, a * d)) if a else (0, 0)
+    return (a + c, b + d) if word == "+" else (a - d, b - c)
 
 
-def make(name: str, a: Box | None, words: list[str]) -> Box | None:
-    """The result of an operation on `a`, which it must not change."""
-    if name in ("join", "widen"):
-        b = values[words[0]]
-        if a is None or b is None:
-            return a or b
-        if name == "join":
-            return [(min(x[0], y[0]), max(x[1], y[1])) for x, y in zip(a, b)]
-        return [(x[0] if x[0] <= y[0] else -inf, x[1] if x[1] >= y[1] else inf) for x, y in zip(a, b)]
-    box = a and list(a)
-    if box and name != "assume":  # forget VARIABLE, or assign VARIABLE DENOMINATOR EXPRESSION
-        box[int(words[0][1:])] = evaluate(box, words[2:]) if words[1:2] == ["1"] else (-inf, inf)
-    while box and name == "assume" and words:  # RELATION LEFT RIGHT, again and again
+def assume(box: Box, words: list[str]) -> Box:
+    while box and words:  # RELATION LEFT RIGHT, again and again
         relation, left = words.pop(0), words[0]
         (low, high), (least, most) = evaluate(box, words), evaluate(box, words)
-        strict = int(relation in ("<", ">"))
-        low = low if "<" in relation else max(low, least + strict)
-        high = high if ">" in relation else min(high, most - strict)
+        low = low if "<" in relation else max(low, least + (relation == ">"))
+        high = high if ">" in relation else min(high, most - (relation == "<"))
         if left[0] == "x":  # to learn nothing from any other left side is sound
             box[int(left[1:])] = (low, high)
-        box = box if low <= high else None
+        box = box if low <= high else []
     return box
+
+
+def join(a: Box, b: Box) -> Box:
+    return [(min(x[0], y[0]), max(x[1], y[1])) for x, y in zip(a, b)] or a or b
 
 
 def answer(name: str, words: list[str]) -> str:
     if name in ("hello", "supports"):
-        return "1 example" if name == "hello" else "top assume assign forget join widen leq facts"
+        return "1 example" if name == "hello" else SUPPORTS
     if name == "facts":
         box = values[words[0]]
-        ends = [(r, i, end) for i, x in enumerate(box or []) for r, end in zip((">=", "<="), x)]
-        return " ".join(f"{r} x{i} {end}" for r, i, end in ends if abs(end) < inf) if box else "false"
+        facts = [f">= x{at} {low}" for at, (low, _) in enumerate(box) if low != -inf]
+        facts += [f"<= x{at} {high}" for at, (_, high) in enumerate(box) if high != inf]
+        return " ".join(facts) if box else "false"
     if name == "leq":
-        return str(make("join", values[words[0]], words[1:]) == values[words[1]]).lower()
-    top: Box = [(-inf, inf)] * int(words[1])
-    values[words[0]] = top if name == "top" else make(name, values[words[1]], words[2:])
+        return str(join(values[words[0]], values[words[1]]) == values[words[1]]).lower()
+    result, operand, *rest = words
+    box = [(-inf, inf)] * int(operand) if name == "top" else list(values[operand])
+    if name in ("assign", "forget") and box:  # VARIABLE, and to assign DENOMINATOR EXPRESSION
+        box[int(rest[0][1:])] = evaluate(box, rest[2:]) if rest[1:2] == ["1"] else (-inf, inf)
+    elif name in ("assume", "join"):
+        box = assume(box, rest) if name == "assume" else join(box, values[rest[0]])
+    values[result] = box
     return ""
 
 

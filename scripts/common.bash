@@ -31,10 +31,13 @@ find_harness() {
     HARNESS=$(realpath -s "$found")
 }
 
-# Ends the script with the names of missing Debian packages, or installs them if CI or INSTALL is set.
+# Ends the script with the name of what is missing, unless CI or INSTALL is set.
+may_install() {
+    [[ -n ${CI-}${INSTALL-} ]] || fail "it needs $*: install that, or run it again with INSTALL=1"
+}
+
 lacking() {
-    [[ -n ${CI-}${INSTALL-} ]] ||
-        fail "it needs Debian's $*: install that, or run it again with INSTALL=1"
+    may_install "Debian's $*"
     local apt=(env DEBIAN_FRONTEND=noninteractive apt-get)
     ((EUID == 0)) || apt=(sudo "${apt[@]}")
     echo "installing $*" >&2

@@ -19,9 +19,9 @@ jobs:
         results/runs/nightly/runs
         results/runs/nightly/fuzz/corpus
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: rustup update stable
-      - uses: actions/cache/restore@v4
+      - uses: actions/cache/restore@v6
         with:
           path: ${{ env.STATE }}
           key: nightly-${{ github.run_id }}-${{ github.run_attempt }}
@@ -29,12 +29,12 @@ jobs:
       - run: scripts/nightly 3600
       # A night with a finding has still grown the corpus.
       - if: always()
-        uses: actions/cache/save@v4
+        uses: actions/cache/save@v6
         with:
           path: ${{ env.STATE }}
           key: nightly-${{ github.run_id }}-${{ github.run_attempt }}
       - if: always()
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v7
         with:
           name: nightly
           path: |

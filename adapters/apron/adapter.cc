@@ -3,6 +3,7 @@
 #include <gmpxx.h>
 
 #include <ap_global0.h>
+#include <ap_version.h>
 #include HEADER
 
 #include <algorithm>
@@ -223,7 +224,7 @@ int main() {
   }
   Values<Value> values;
   return serve([&](std::string_view name, Words& words, Stopwatch& stopwatch) -> std::string {
-    if (name == "hello") return std::string("1 Apron ") + manager->library + " " + manager->version;
+    if (name == "hello") return std::string("1 Apron " AP_VERSION " ") + manager->library;
     if (name == "supports") {
       return "top bottom assume assume-disequality assume-congruence assume-nonlinear assign assign-nonlinear "
              "substitute substitute-nonlinear forget rename resize expand fold join meet widen facts leq decide bounds";

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 from typing import Any
 
-from claripy.backends.backend_vsa import BoolResult, StridedInterval
+from claripy.backends.backend_vsa import StridedInterval
 
 # The method for each request that takes no more than one or two values.
 UNARY = {"negate": "neg", "not": "bitwise_not"}
@@ -62,8 +62,8 @@ def query(name: str, a: StridedInterval, numbers: list[int]) -> str:
     if name in COMPARISONS:
         # Values of one name count as one quantity, and some operations pass their operand's on.
         found, took = call(getattr(a, COMPARISONS[name]), values[numbers[0]].nameless_copy())
-        truth = "true" if BoolResult.is_true(found) else "false"
-        return f"{'maybe' if BoolResult.is_maybe(found) else truth} {took}"
+        possible = set(found.value)
+        return f"{str(possible.pop()).lower() if len(possible) == 1 else 'maybe'} {took}"
     signed = name == "bounds-signed"
     ends, took = call(lambda: (a.min(signed), a.max(signed)))
     return f"{ends[0]} {ends[1]} {took}".lower()

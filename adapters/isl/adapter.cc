@@ -15,7 +15,7 @@
 #include "../protocol.hh"
 
 // Exact answers can take any time, so each request has this many of the library's steps.
-constexpr unsigned long MOST_STEPS = 100000;
+constexpr unsigned long MOST_STEPS = 5000;
 // A union of more parts becomes its hull, so that analyses of programs end.
 constexpr int MOST_PARTS = 8;
 

@@ -71,7 +71,7 @@ fn arithmetic_is_uninterpreted() {
     );
 }
 
-/// The slides hold the abstraction to any working set to be exact.
+/// Krishnan holds the abstraction to any working set to be exact.
 #[test]
 fn the_programs_own_terms_are_too_small_a_working_set() {
     let text = "procedure main() { havoc z; y := z; x := g(z); x := h(x); if (*) { havoc z; y := z;

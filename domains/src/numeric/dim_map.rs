@@ -8,16 +8,16 @@ use std::rc::Rc;
 use super::linear::Dim;
 
 #[derive(Clone)]
-pub struct DimMap<T>(Option<Rc<Node<T>>>);
+pub struct DimMap<T>(Option<Rc<Trie<T>>>);
 
 #[derive(Clone)]
-enum Node<T> {
+enum Trie<T> {
     Leaf(Dim, T),
     /// The keys agree with `prefix` above `bit`, and `bit` tells the children apart.
     Branch {
         prefix: u64,
         bit: u64,
-        children: [Rc<Node<T>>; 2],
+        children: [Rc<Trie<T>>; 2],
     },
 }
 
@@ -29,26 +29,26 @@ fn side(key: u64, bit: u64) -> usize {
     usize::from(key & bit != 0)
 }
 
-impl<T> Node<T> {
+impl<T> Trie<T> {
     /// The prefix and the branching bit. A leaf branches below every bit.
     fn span(&self) -> (u64, u64) {
         match self {
-            Node::Leaf(key, _) => (key.0, 0),
-            Node::Branch { prefix, bit, .. } => (*prefix, *bit),
+            Trie::Leaf(key, _) => (key.0, 0),
+            Trie::Branch { prefix, bit, .. } => (*prefix, *bit),
         }
     }
 
     fn covers(&self, key: u64) -> bool {
         match self {
-            Node::Leaf(own, _) => own.0 == key,
-            Node::Branch { prefix, bit, .. } => above(key, *bit) == *prefix,
+            Trie::Leaf(own, _) => own.0 == key,
+            Trie::Branch { prefix, bit, .. } => above(key, *bit) == *prefix,
         }
     }
 
     fn for_each<'a>(&'a self, visit: &mut impl FnMut(Dim, &'a T)) {
         match self {
-            Node::Leaf(key, value) => visit(*key, value),
-            Node::Branch { children, .. } => children.iter().for_each(|c| c.for_each(visit)),
+            Trie::Leaf(key, value) => visit(*key, value),
+            Trie::Branch { children, .. } => children.iter().for_each(|c| c.for_each(visit)),
         }
     }
 }
@@ -67,8 +67,8 @@ impl<T: Clone> DimMap<T> {
         let mut node = self.0.as_deref()?;
         loop {
             match node {
-                Node::Leaf(own, value) => return (*own == key).then_some(value),
-                Node::Branch { bit, children, .. } => node = &children[side(key.0, *bit)],
+                Trie::Leaf(own, value) => return (*own == key).then_some(value),
+                Trie::Branch { bit, children, .. } => node = &children[side(key.0, *bit)],
             }
         }
     }
@@ -78,14 +78,14 @@ impl<T: Clone> DimMap<T> {
         let mut node = self.0.as_mut()?;
         loop {
             match Rc::make_mut(node) {
-                Node::Leaf(own, value) => return (*own == key).then_some(value),
-                Node::Branch { bit, children, .. } => node = &mut children[side(key.0, *bit)],
+                Trie::Leaf(own, value) => return (*own == key).then_some(value),
+                Trie::Branch { bit, children, .. } => node = &mut children[side(key.0, *bit)],
             }
         }
     }
 
     pub fn insert(&mut self, key: Dim, value: T) {
-        let leaf = Rc::new(Node::Leaf(key, value));
+        let leaf = Rc::new(Trie::Leaf(key, value));
         match &mut self.0 {
             Some(root) => insert(root, key.0, leaf),
             None => self.0 = Some(leaf),
@@ -95,7 +95,7 @@ impl<T: Clone> DimMap<T> {
     pub fn remove(&mut self, key: Dim) -> Option<T> {
         let value = self.get(key)?.clone();
         match self.0.as_mut() {
-            Some(root) if matches!(**root, Node::Branch { .. }) => remove(root, key.0),
+            Some(root) if matches!(**root, Trie::Branch { .. }) => remove(root, key.0),
             _ => self.0 = None,
         }
         Some(value)
@@ -134,33 +134,33 @@ impl<T: Clone> DimMap<T> {
     }
 }
 
-fn insert<T: Clone>(node: &mut Rc<Node<T>>, key: u64, leaf: Rc<Node<T>>) {
+fn insert<T: Clone>(node: &mut Rc<Trie<T>>, key: u64, leaf: Rc<Trie<T>>) {
     if !node.covers(key) {
         let bit = 1 << (node.span().0 ^ key).ilog2();
         let mut children = [leaf, node.clone()];
         children.swap(0, side(key, bit));
-        *node = Rc::new(Node::Branch { prefix: above(key, bit), bit, children });
-    } else if matches!(**node, Node::Leaf(..)) {
+        *node = Rc::new(Trie::Branch { prefix: above(key, bit), bit, children });
+    } else if matches!(**node, Trie::Leaf(..)) {
         *node = leaf;
-    } else if let Node::Branch { bit, children, .. } = Rc::make_mut(node) {
+    } else if let Trie::Branch { bit, children, .. } = Rc::make_mut(node) {
         insert(&mut children[side(key, *bit)], key, leaf);
     }
 }
 
 /// Removes a key that lies below a branch.
-fn remove<T: Clone>(node: &mut Rc<Node<T>>, key: u64) {
-    if let Node::Branch { bit, children, .. } = &**node
-        && matches!(*children[side(key, *bit)], Node::Leaf(..))
+fn remove<T: Clone>(node: &mut Rc<Trie<T>>, key: u64) {
+    if let Trie::Branch { bit, children, .. } = &**node
+        && matches!(*children[side(key, *bit)], Trie::Leaf(..))
     {
         *node = children[1 - side(key, *bit)].clone();
-    } else if let Node::Branch { bit, children, .. } = Rc::make_mut(node) {
+    } else if let Trie::Branch { bit, children, .. } = Rc::make_mut(node) {
         remove(&mut children[side(key, *bit)], key);
     }
 }
 
 fn compare<'a, T>(
-    left: Option<&'a Node<T>>,
-    right: Option<&'a Node<T>>,
+    left: Option<&'a Trie<T>>,
+    right: Option<&'a Trie<T>>,
     found: &mut Vec<Difference<'a, T>>,
 ) {
     let (a, b) = match (left, right) {
@@ -172,20 +172,20 @@ fn compare<'a, T>(
     };
     let ((a_prefix, a_bit), (b_prefix, b_bit)) = (a.span(), b.span());
     match (a, b) {
-        (Node::Leaf(key, x), Node::Leaf(_, y)) if a_prefix == b_prefix => {
+        (Trie::Leaf(key, x), Trie::Leaf(_, y)) if a_prefix == b_prefix => {
             found.push((*key, Some(x), Some(y)));
         }
-        (Node::Branch { children: xs, .. }, Node::Branch { children: ys, .. })
+        (Trie::Branch { children: xs, .. }, Trie::Branch { children: ys, .. })
             if a.span() == b.span() =>
         {
             xs.iter().zip(ys).for_each(|(x, y)| compare(Some(&**x), Some(&**y), found));
         }
-        (Node::Branch { children, .. }, _) if a_bit > b_bit && a.covers(b_prefix) => {
+        (Trie::Branch { children, .. }, _) if a_bit > b_bit && a.covers(b_prefix) => {
             for (index, child) in children.iter().enumerate() {
                 compare(Some(&**child), right.filter(|_| index == side(b_prefix, a_bit)), found);
             }
         }
-        (_, Node::Branch { children, .. }) if b_bit > a_bit && b.covers(a_prefix) => {
+        (_, Trie::Branch { children, .. }) if b_bit > a_bit && b.covers(a_prefix) => {
             for (index, child) in children.iter().enumerate() {
                 compare(left.filter(|_| index == side(a_prefix, b_bit)), Some(&**child), found);
             }

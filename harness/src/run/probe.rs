@@ -20,6 +20,9 @@ const SCRIPTS_IN_A_SUITE: u64 = 400;
 /// The most scripts in one request to a worker.
 const LARGEST_BATCH: u64 = 128;
 
+/// A batch is not interrupted, so one that takes longer would overrun the end of a timed search.
+const SLOW_BATCH: Duration = Duration::from_millis(250);
+
 /// What one operation may take, unless a flag says otherwise.
 pub(crate) const LIMITS: Limits = Limits { timeout: 5.0, ..Limits::DEFAULT };
 
@@ -134,10 +137,13 @@ pub(crate) fn search<E: From<Broken>>(
         Extent::Time(time) => (Some(Instant::now() + time), u64::MAX),
         Extent::Scripts(count) => (None, count),
     };
+    // The first batches are small, so that an operation that hangs is soon left out.
+    let mut count = 1;
     while search.scripts < most && deadline.is_none_or(|deadline| Instant::now() < deadline) {
-        // The first batches are small, so that an operation that hangs is soon left out.
-        let count = search.scripts.clamp(1, LARGEST_BATCH).min(most - search.scripts);
-        progress(search.advance(rig, count, deadline)?)?;
+        let started = Instant::now();
+        progress(search.advance(rig, count.min(most - search.scripts), deadline)?)?;
+        let is_slow = deadline.is_some() && started.elapsed() > SLOW_BATCH;
+        count = if is_slow { count.div_ceil(2) } else { LARGEST_BATCH.min(2 * count) };
     }
     Ok(())
 }

@@ -5,6 +5,7 @@ mod bad_input;
 mod c;
 mod generate;
 mod interruption;
+mod probe;
 mod reduce;
 mod selftest;
 mod suite;

@@ -222,7 +222,10 @@ fn a_night_is_compared_with_the_one_before() {
     folder.write("a.pbj", COUNTER);
     let night = |flags: &str| {
         let mut nightly = script(&folder, "nightly");
-        nightly.env("NIGHTLY_STATE", "state").env("NIGHTLY_TARGETS", "");
+        nightly
+            .env("NIGHTLY_STATE", "state")
+            .env("NIGHTLY_TARGETS", "")
+            .env("NIGHTLY_PROBES", "zones");
         Ran::of(
             nightly
                 .env("NIGHTLY_SUITE", format!("a.pbj --size 20 --no-reduce {SMALL} {flags}"))
@@ -238,7 +241,6 @@ fn a_night_is_compared_with_the_one_before() {
 
 #[test]
 fn a_local_cluster_gives_the_unsharded_results_where_parallel_is_installed() {
-    // The script would install it, which a test must not.
     if Command::new("parallel").arg("--version").output().is_err() {
         return;
     }

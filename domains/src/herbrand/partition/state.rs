@@ -1,4 +1,4 @@
-//! Partitions, with the slides' transfer functions and meet.
+//! Partitions, with Krishnan's transfer functions and meet.
 
 use std::rc::Rc;
 
@@ -34,7 +34,7 @@ impl Partition {
         self.classes.as_deref().unwrap_or_default()
     }
 
-    /// The slides' `y := t` gives each term the old class of that term with `t` for `y`. The term
+    /// Krishnan's `y := t` gives each term the old class of that term with `t` for `y`. The term
     /// need not be in the working set for this, and `t` may mention `y`.
     pub(super) fn assign(&mut self, target: VarId, value: &Expr) {
         let mut values = Values::of(self);
@@ -73,7 +73,7 @@ impl std::fmt::Debug for Partition {
     }
 }
 
-/// The order is the reverse of the slides': their top is bottom here, and their meet is the join.
+/// The order is the reverse of Krishnan's: that top is bottom here, and that meet is the join.
 impl Lattice for Partition {
     fn bottom() -> Self {
         Partition::default()

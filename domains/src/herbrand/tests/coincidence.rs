@@ -58,7 +58,7 @@ fn program(body: &str) -> (Rc<Program>, Vec<Expr>) {
     (Rc::new(program), terms)
 }
 
-/// The slides' composite transfer function.
+/// Krishnan's composite transfer function.
 fn step<D: ProgramDomain>(domain: &D, program: &Program, states: &[D::State]) -> Vec<D::State> {
     let mut next = vec![D::State::bottom(); states.len()];
     next[program[program.entry()].entry.index()] = domain.initial();

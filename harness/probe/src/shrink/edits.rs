@@ -142,7 +142,9 @@ fn operations(operation: &Operation) -> Vec<Operation> {
         }
         Operation::Decide(Fact::Divides(modulus, expr)) => {
             let smaller = numbers(modulus).into_iter();
-            found.extend(smaller.map(|modulus| Operation::Decide(Fact::Divides(modulus, expr.clone()))));
+            found.extend(
+                smaller.map(|modulus| Operation::Decide(Fact::Divides(modulus, expr.clone()))),
+            );
         }
         Operation::Update(direction, update) => {
             for denominator in numbers(&update.denominator) {
