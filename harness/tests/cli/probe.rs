@@ -57,7 +57,7 @@ fn the_example_passes_and_is_measured() {
 
 #[test]
 fn a_fault_is_shrunk_saved_and_replayed_until_it_is_fixed() {
-    let folder = edited("(min(a * c, a * d), max(a * c, a * d))", "(a * c, a * d)");
+    let folder = edited("(int(word), int(word))", "(int(float(word)), int(float(word)))");
     probe(&folder).exits(1).prints("FINDING example: `assign` is unsound").prints("must contain");
     let report = folder.json("out.json");
     assert_eq!(report["format"], 1);
@@ -182,8 +182,7 @@ fn a_library_runs_on_programs_alone_and_under_the_egraph() {
     assert_eq!(cells.len(), 6);
     assert!(cells.iter().all(|cell| cell["verdicts"] == "p?"), "{cells:#?}");
 
-    // It passes the handshake, since it goes wrong only on a range.
-    let folder = edited("(a - d, b - c)", "(a - d, a - c)");
+    let folder = misbehaving("'40' in words", "words[words.index('40')] = '30'");
     folder.run(suite).exits(1).prints("FINDING (membership)").prints("reduced: findings/");
 
     let folder = misbehaving("'50' in words", "sys.exit(3)");
