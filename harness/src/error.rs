@@ -11,6 +11,8 @@ pub(crate) enum Status {
     /// A finding, a regression or an unproved check.
     Found,
     BadInput,
+    /// How a step of `git bisect run` says that it cannot judge a commit.
+    Undecided = 125,
 }
 
 impl Status {

@@ -31,6 +31,9 @@ pub(super) struct Args {
     /// List every regression, not the first 20 of each kind
     #[arg(long, conflicts_with = "time")]
     all: bool,
+    /// Pass even if most cells have no counterpart, as when one run is a part of the other
+    #[arg(long, conflicts_with = "time")]
+    partial: bool,
     /// Run two binaries in alternation, and report the ratio of their times
     #[arg(long)]
     time: bool,
@@ -42,7 +45,7 @@ pub(super) struct Args {
     suite: Vec<OsString>,
 }
 
-fn percentage(text: &str) -> Result<f64, String> {
+pub(super) fn percentage(text: &str) -> Result<f64, String> {
     let value =
         text.trim_end_matches('%').parse().ok().filter(|it: &f64| it.is_finite() && *it >= 0.0);
     value.ok_or_else(|| "expected a percentage of 0 or more".to_owned())
@@ -64,5 +67,10 @@ pub(super) fn run(args: Args) -> Result<Status, Error> {
         return Err(why.to_owned().into());
     }
     print(differences.text(if args.all { usize::MAX } else { LISTED }))?;
+    if !differences.has_regressions() && differences.is_mostly_uncompared() && !args.partial {
+        let why =
+            "most cells have no counterpart, so this is no pass; if that is meant, add --partial";
+        return Err(why.to_owned().into());
+    }
     Ok(Status::found_if(differences.has_regressions()))
 }

@@ -33,8 +33,15 @@ pub(super) fn run(args: Args) -> Result<Status, Error> {
         [RUNS_FOLDER, &format!("{started}-{}.json", results.plan.digest)].iter().collect()
     });
     let Results { run, plan, summary, .. } = &results;
-    results::save(&out, run.as_ref(), plan, summary, results.by_program())?;
+    results::save(&out, run.as_ref(), plan, summary, &[], results.by_program())?;
     print(Overview::of(plan, results.by_program())?.text)?;
     note(format_args!("results are in {}", out.display()));
-    Ok(Status::found_if(results.summary.findings > 0))
+    // As in a suite, a file that could not be read costs only its own results.
+    let errors = results.programs.iter().filter_map(|program| program.error.as_ref());
+    let malformed: Vec<_> = errors.filter(|error| !error.unsupported).collect();
+    malformed.iter().for_each(|error| note(format_args!("error: {error}")));
+    match malformed.is_empty() && !results.cells.iter().any(|cell| cell.broken_adapter) {
+        true => Ok(Status::found_if(results.summary.findings > 0)),
+        false => Ok(Status::BadInput),
+    }
 }

@@ -1,6 +1,8 @@
 //! The command line. Each command's file has its flags and what it prints.
 
 mod analyze;
+mod bench;
+mod bisect;
 mod compare;
 mod generate;
 mod list;
@@ -60,6 +62,10 @@ enum Command {
     Reduce(reduce::Args),
     /// List lost proofs, new findings, changed outcomes and slowdowns between two runs
     Compare(compare::Args),
+    /// Measure how the cost of an analysis grows with each dimension of a program
+    Bench(bench::Args),
+    /// Find the first commit at which a cell lost a proof, gained a finding or slowed
+    Bisect(bisect::Args),
     /// Put the results of shards together
     Merge(merge::Args),
     /// Write results as HTML, Markdown, CSV or JUnit XML
@@ -73,6 +79,8 @@ enum Command {
     Completions { shell: clap_complete::Shell },
     #[command(hide = true)]
     Worker,
+    #[command(hide = true)]
+    BisectStep { file: PathBuf },
 }
 
 /// The flags that name one program.
@@ -143,6 +151,9 @@ fn dispatch(command: Command, registry: MakeRegistry<'_>) -> Result<Status, Erro
         Command::Translate(args) => translate::run(args),
         Command::Reduce(args) => reduce::run(args, registry),
         Command::Compare(args) => compare::run(args),
+        Command::Bench(args) => bench::run(args, registry),
+        Command::Bisect(args) => bisect::run(args),
+        Command::BisectStep { file } => crate::tracking::bisect::Step::judge(&file),
         Command::Merge(args) => merge::run(args),
         Command::Report(args) => report::run(args),
         Command::Selftest(args) => selftest::run(args, registry),

@@ -97,9 +97,9 @@ pub(super) fn run(mut args: Args, registry: MakeRegistry<'_>) -> Result<Status, 
     let out = args.out.unwrap_or_else(|| {
         Path::new(RUNS_FOLDER).join(format!("{}-{}.json", provenance.started, std::process::id()))
     });
-    results::save(&out, Some(&provenance), &plan.record, &overview.summary, programs())?;
+    results::save(&out, Some(&provenance), &plan.record, &overview.summary, &[], programs())?;
     if let Some(baseline) = &args.save_baseline {
-        results::save_baseline(baseline, &plan.record, programs())?;
+        results::save_baseline(baseline, &plan.record, &[], programs())?;
     }
     let has_broken_adapter = programs()
         .any(|results| results.is_ok_and(|it| it.cells.iter().any(|cell| cell.broken_adapter)));

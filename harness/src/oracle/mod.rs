@@ -103,9 +103,24 @@ pub(crate) fn examine(
     configuration: &Configuration,
     limits: &Limits,
 ) -> Result<Cell, String> {
+    examine_and_tell(registry, specimen, configuration, limits, &mut |_| {})
+}
+
+/// Hears whose time it is: the oracles' own, with the cell so far, or with `None` the domain's again.
+pub(crate) type Tell<'a> = &'a mut dyn FnMut(Option<&Cell>);
+
+/// [`examine`], for a caller that limits time.
+pub(crate) fn examine_and_tell(
+    registry: &Registry,
+    specimen: &Specimen,
+    configuration: &Configuration,
+    limits: &Limits,
+    tell: Tell<'_>,
+) -> Result<Cell, String> {
     with_small_limits(specimen.small_limits, || {
-        let mut cell = apply_oracles(registry, specimen, configuration, limits)?;
+        let mut cell = apply_oracles(registry, specimen, configuration, limits, tell)?;
         if let Some(original) = specimen.original.as_ref().filter(|_| cell.finding.is_none()) {
+            tell(None);
             let (before, _) = analyze(registry, &original.specimen, configuration, limits)?;
             cell.brittle = original.brittleness(&specimen.loaded.program, &before, &cell);
         }
@@ -118,11 +133,12 @@ fn apply_oracles(
     specimen: &Specimen,
     configuration: &Configuration,
     limits: &Limits,
+    tell: Tell<'_>,
 ) -> Result<Cell, String> {
     let (mut cell, analysis) = analyze(registry, specimen, configuration, limits)?;
     let Some(analysis) = analysis else { return Ok(cell) };
     cell.proved = proved(specimen, analysis.verdicts());
-    if let Err(finding) = check_soundness(specimen, &*analysis, &mut cell) {
+    if let Err(finding) = check_soundness(specimen, &*analysis, &mut cell, tell) {
         return Ok(Cell { outcome: Outcome::Unsound, finding: Some(finding), ..cell });
     }
     let domain = registry.domain(&configuration.domain)?;
@@ -131,6 +147,7 @@ fn apply_oracles(
     }
     // A claim of completeness is made for the usual limits.
     if let Some(class) = domain.complete_for.filter(|_| !specimen.small_limits) {
+        tell(Some(&cell));
         match completeness::check(&specimen.loaded.program, &*analysis, class) {
             Ok(enumerated) => cell.shown_complete = Some(enumerated),
             Err(missed) => cell.finding = Some(Finding::new(Oracle::Precision, missed).into()),
@@ -142,7 +159,13 @@ fn apply_oracles(
 /// An oracle's objection.
 type Checked = Result<(), Box<Finding>>;
 
-fn check_soundness(specimen: &Specimen, analysis: &dyn Analysis, cell: &mut Cell) -> Checked {
+fn check_soundness(
+    specimen: &Specimen,
+    analysis: &dyn Analysis,
+    cell: &mut Cell,
+    tell: Tell<'_>,
+) -> Checked {
+    tell(Some(cell));
     let mut tester = Tester::new(&specimen.loaded.program, analysis);
     let checked = check_against_runs(specimen, &mut tester, analysis.verdicts());
     (cell.states_checked, cell.gave_up) = (tester.states_checked, tester.gave_up);
@@ -150,6 +173,8 @@ fn check_soundness(specimen: &Specimen, analysis: &dyn Analysis, cell: &mut Cell
     if let Some(original) = &specimen.original {
         original.check_verdicts(&specimen.loaded.program, cell)?;
     }
+    // These two run the domain's own operations.
+    tell(None);
     analysis.check_fixpoint().map_err(|flaw| Finding::new(Oracle::Fixpoint, flaw))?;
     analysis.check_laws().map_err(|violation| {
         let message = format!("a law does not hold: {}", violation.law);

@@ -5,6 +5,7 @@ mod discover;
 mod expectations;
 mod listing;
 mod machine;
+mod scaled;
 mod variant;
 
 use std::path::{Path, PathBuf};
@@ -17,6 +18,7 @@ use domains::lang::{CheckKind, Program, syntax};
 pub(crate) use expectations::Expectations;
 pub(crate) use listing::{ListedCheck, Listing};
 pub(crate) use machine::{AnyFamily, MACHINE_LINES};
+pub(crate) use scaled::{Dimension, LARGEST_SIZE};
 use serde::{Deserialize, Serialize};
 pub(crate) use variant::{Change, Variant};
 
@@ -88,6 +90,9 @@ impl Source {
     }
 
     fn origin_named(name: &str) -> Option<Origin> {
+        if let Some(text) = scaled::text_named(name) {
+            return Some(Origin::Text(text));
+        }
         if let Some(path) = name.strip_prefix(BUILTIN) {
             return Some(Origin::Builtin(path.to_owned()));
         }

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use system::files::write_atomically;
 
 use super::{
-    ByProgram, Cell, Configuration, Counters, FORMAT, Finding, Oracle, Outcome, PlanRecord,
+    ByProgram, Cell, Configuration, Counters, FORMAT, Finding, Growth, Oracle, Outcome, PlanRecord,
     ProgramRecord, ProgramResults, Results, Verdicts,
 };
 use crate::error::Error;
@@ -21,6 +21,8 @@ pub(super) struct Baseline {
     /// Each pair of a solver and a context policy.
     methods: Vec<(String, String)>,
     baseline: BTreeMap<String, Entry>,
+    #[serde(default)]
+    growth: Vec<Growth>,
 }
 
 /// A program's digest, the oracles that object to its runs, its distinct verdicts and its cells.
@@ -41,6 +43,7 @@ enum Row {
 pub(crate) fn save_baseline(
     path: &Path,
     plan: &PlanRecord,
+    growth: &[Growth],
     programs: impl ByProgram,
 ) -> Result<(), Error> {
     use serde_json::to_string;
@@ -52,6 +55,11 @@ pub(crate) fn save_baseline(
     let methods = sorted(configurations.iter().map(method));
     write_atomically(path, |out| {
         writeln!(out, "{{\"format\": {FORMAT},\n\"plan\": {},", to_string(plan)?)?;
+        if !growth.is_empty() {
+            let lines = growth.iter().map(|it| to_string(&it.without_times()));
+            let lines = lines.collect::<Result<Vec<_>, _>>()?.join(",\n");
+            writeln!(out, "\"growth\": [\n{lines}],")?;
+        }
         writeln!(out, "\"domains\": {},", to_string(&domains)?)?;
         write!(out, "\"methods\": {},\n\"baseline\": {{", to_string(&methods)?)?;
         let mut separator = "";
@@ -115,7 +123,7 @@ impl Baseline {
             let findings = oracles.into_iter().map(known).collect();
             programs.push(ProgramRecord { name, digest, findings, ..ProgramRecord::default() });
         }
-        Ok(Results::new(None, self.plan, programs, cells))
+        Ok(Results { growth: self.growth, ..Results::new(None, self.plan, programs, cells) })
     }
 }
 

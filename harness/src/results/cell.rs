@@ -31,6 +31,11 @@ impl Configuration {
         self.domain.strip_prefix(TOOL)
     }
 
+    /// Its domain, as the start of a file's name.
+    pub fn file_stem(&self) -> String {
+        self.domain.replace(|c: char| !c.is_alphanumeric() && c != '+', "-")
+    }
+
     /// The flags that select it.
     pub fn flags(&self) -> Vec<&str> {
         match self.adapter() {
@@ -129,6 +134,9 @@ pub(crate) struct Cell {
     /// For a domain that claims completeness, whether the program was small enough to check that.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shown_complete: Option<bool>,
+    /// Why the oracles did not get to their end, which is no fault of the domain.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unchecked: Option<String>,
     /// Whether it is inapplicable because a library's adapter broke the protocol.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub broken_adapter: bool,
@@ -158,6 +166,7 @@ impl Cell {
             gave_up: 0,
             hit_limit: false,
             shown_complete: None,
+            unchecked: None,
             broken_adapter: false,
             brittle: None,
             finding: None,

@@ -1,8 +1,35 @@
-//! A finding as text.
+//! Findings as text.
+
+use std::collections::BTreeMap;
+use std::fmt;
 
 use crate::results::{Cell, Finding};
 
 const LONGEST_DETAIL: usize = 600;
+const KINDS_SHOWN: usize = 6;
+
+/// How many findings each oracle has in each domain, which prints as one line.
+#[derive(Default)]
+pub(crate) struct KindsOfFinding(BTreeMap<String, usize>);
+
+impl KindsOfFinding {
+    pub fn add(&mut self, program: &str, cell: Option<&Cell>, finding: &Finding) {
+        let place = cell.map_or(program, |cell| &cell.configuration.domain);
+        *self.0.entry(format!("{} in {place}", finding.oracle)).or_default() += 1;
+    }
+}
+
+impl fmt::Display for KindsOfFinding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let shown =
+            self.0.iter().take(KINDS_SHOWN).map(|(kind, count)| format!("{count} by {kind}"));
+        let more = (self.0.len() > KINDS_SHOWN).then(|| "and more".to_owned());
+        match self.0.is_empty() {
+            true => f.write_str("nothing"),
+            false => f.write_str(&shown.chain(more).collect::<Vec<_>>().join(", ")),
+        }
+    }
+}
 
 /// A finding, with the command that reproduces it and, `in_full`, its evidence.
 pub(crate) fn describe_finding(

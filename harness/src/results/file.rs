@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use system::files::{decode, write_atomically};
 
 use super::baseline::Baseline;
-use super::{ByProgram, PlanRecord, Provenance, Results, Summary};
+use super::{ByProgram, Growth, PlanRecord, Provenance, Results, Summary};
 use crate::error::Error;
 
 /// The version of every JSON document that the harness writes. A change that an older reader would
@@ -42,7 +42,10 @@ impl Results {
             return baseline.expand().map_err(refuse);
         }
         let read: Results = serde_json::from_str(&text).map_err(damaged)?;
-        Ok(Results::new(read.run, read.plan, read.programs, read.cells))
+        Ok(Results {
+            growth: read.growth,
+            ..Results::new(read.run, read.plan, read.programs, read.cells)
+        })
     }
 }
 
@@ -52,12 +55,16 @@ pub(crate) fn save(
     run: Option<&Provenance>,
     plan: &PlanRecord,
     summary: &Summary,
+    growth: &[Growth],
     programs: impl ByProgram,
 ) -> Result<(), Error> {
     use serde_json::to_string;
     write_atomically(path, |out| {
         let (run, plan, summary) = (to_string(&run)?, to_string(plan)?, to_string(summary)?);
         write!(out, r#"{{"format":{FORMAT},"run":{run},"plan":{plan},"summary":{summary}"#)?;
+        if !growth.is_empty() {
+            write!(out, r#","growth":{}"#, to_string(growth)?)?;
+        }
         write_array(out, "programs", programs.clone().map(|it| Ok(vec![it?.program])))?;
         write_array(out, "cells", programs.map(|it| Ok(it?.cells)))?;
         writeln!(out, "}}")

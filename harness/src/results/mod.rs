@@ -4,19 +4,25 @@ mod baseline;
 mod cell;
 mod describe;
 mod file;
+mod growth;
 mod journal;
+mod paired;
 mod provenance;
+mod standings;
 mod stream;
 mod summary;
 mod tools;
 
 pub(crate) use baseline::save_baseline;
 pub(crate) use cell::{Cell, Configuration, Counters, Finding, Oracle, Outcome, Proved, Verdicts};
-pub(crate) use describe::describe_finding;
+pub(crate) use describe::{KindsOfFinding, describe_finding};
 pub(crate) use file::{FORMAT, save};
+pub(crate) use growth::{Exponents, Growth, Point};
 pub(crate) use journal::Journal;
+pub(crate) use paired::Paired;
 pub(crate) use provenance::Provenance;
 use serde::{Deserialize, Serialize};
+pub(crate) use standings::{Ranking, Standings};
 pub(crate) use stream::{ByProgram, ProgramResults};
 pub(crate) use summary::{Summary, Tally, Totals};
 pub(crate) use tools::{Fault, Mistake, ToolTables};
@@ -37,6 +43,9 @@ pub(crate) struct Results {
     pub programs: Vec<ProgramRecord>,
     /// Sorted by program and configuration.
     pub cells: Vec<Cell>,
+    /// Only `bench` measures it.
+    #[serde(default)]
+    pub growth: Vec<Growth>,
 }
 
 /// Which cells were asked for.
@@ -47,6 +56,29 @@ pub(crate) struct PlanRecord {
     /// A digest of all programs and cells, which every shard of one suite shares.
     pub digest: String,
     pub shard: Option<Shard>,
+    /// Release 0.1.0 did not record them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub limits: Option<LimitsRecord>,
+}
+
+/// What each cell was allowed.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct LimitsRecord {
+    pub timeout: f64,
+    pub memory: u64,
+    pub fuel: Option<u64>,
+}
+
+impl PlanRecord {
+    /// How the limits of two runs differ, if both are known and they do.
+    pub fn other_limits(&self, other: &PlanRecord) -> Option<String> {
+        let text = |LimitsRecord { timeout, memory, fuel }| {
+            let fuel = fuel.map_or_else(String::new, |fuel| format!(" --fuel {fuel}"));
+            format!("--timeout {timeout} --memory {memory}{fuel}")
+        };
+        let (own, other) = self.limits.zip(other.limits).filter(|(own, other)| own != other)?;
+        Some(format!("different limits ({}; {})", text(own), text(other)))
+    }
 }
 
 /// Part `index` of `count`, counted from 1.
@@ -113,7 +145,7 @@ impl Results {
         let mut tally = Tally::default();
         programs.iter().for_each(|program| tally.add_program(program));
         cells.iter().for_each(|cell| tally.add_cell(cell));
-        Results { run, plan, summary: tally.summary(), programs, cells }
+        Results { run, plan, summary: tally.summary(), programs, cells, growth: Vec::new() }
     }
 
     pub fn program(&self, name: &str) -> Option<&ProgramRecord> {

@@ -1,6 +1,5 @@
 //! Which build made a run, and where.
 
-use std::process::Command;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
@@ -8,11 +7,14 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Provenance {
     pub version: String,
-    /// Of the checkout that the binary lies in, with `-dirty` if that has changes.
+    /// Of the sources that were built, with `-dirty` if they had changes.
     pub commit: Option<String>,
     /// `dev` or `release`.
     pub profile: String,
-    /// Times are comparable only if this and the profile agree.
+    /// As `rustc --version` prints it. Release 0.1.0 did not record it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub compiler: Option<String>,
+    /// Times are comparable only if this, the profile and the compiler agree.
     pub machine: String,
     /// Seconds since 1970.
     pub started: u64,
@@ -22,9 +24,11 @@ impl Provenance {
     pub fn now() -> Provenance {
         let cores = system::resources::cores();
         let processor = processor().unwrap_or_else(|| std::env::consts::ARCH.to_owned());
+        let known = |text: &str| (!text.is_empty()).then(|| text.to_owned());
         Provenance {
             version: env!("CARGO_PKG_VERSION").to_owned(),
-            commit: commit(),
+            commit: known(env!("SOUNDINGS_COMMIT")),
+            compiler: known(env!("SOUNDINGS_COMPILER")),
             profile: if cfg!(debug_assertions) { "dev" } else { "release" }.to_owned(),
             machine: format!("{processor}, {cores} cores, {}", std::env::consts::OS),
             started: SystemTime::now()
@@ -38,13 +42,4 @@ fn processor() -> Option<String> {
     let info = std::fs::read_to_string("/proc/cpuinfo").ok()?;
     let line = info.lines().find(|line| line.starts_with("model name"))?;
     Some(line.split_once(':')?.1.trim().to_owned())
-}
-
-/// Asked at run time: a build script would rebuild the harness after every commit.
-fn commit() -> Option<String> {
-    let binary = std::env::current_exe().ok()?;
-    let mut git = Command::new("git");
-    git.args(["describe", "--always", "--dirty", "--abbrev=12", "--exclude=*"]);
-    let output = git.current_dir(binary.parent()?).output().ok()?;
-    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
 }

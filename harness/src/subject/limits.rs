@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::results::LimitsRecord;
+
 /// What one cell may use.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, clap::Args)]
 pub(crate) struct Limits {
@@ -18,6 +20,10 @@ pub(crate) struct Limits {
 
 impl Limits {
     pub const DEFAULT: Limits = Limits { timeout: 60.0, memory: 2048, fuel: None };
+
+    pub fn record(&self) -> LimitsRecord {
+        LimitsRecord { timeout: self.timeout, memory: self.memory, fuel: self.fuel }
+    }
 
     /// The flags that set those that are not the default.
     pub fn flags(&self) -> Vec<String> {

@@ -1,4 +1,5 @@
-//! What is made of saved results: comparisons and reports.
+//! What is made of saved results: comparisons, reports, and the commit behind a regression.
 
+pub(crate) mod bisect;
 pub(crate) mod compare;
 pub(crate) mod report;

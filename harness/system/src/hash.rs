@@ -8,3 +8,10 @@ pub fn stable_hash(parts: impl IntoIterator<Item: AsRef<[u8]>>) -> u64 {
     let hash = (hash ^ hash >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     hash ^ hash >> 29
 }
+
+/// Tells the running binary from any other build, even of the same commit.
+pub fn of_this_binary() -> Option<u64> {
+    let bytes =
+        std::fs::read("/proc/self/exe").or_else(|_| std::fs::read(std::env::current_exe()?));
+    Some(stable_hash([bytes.ok()?]))
+}

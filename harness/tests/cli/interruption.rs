@@ -44,7 +44,13 @@ fn a_killed_suite_is_resumed_to_the_same_result() {
 
     folder.write("r.json.partial", journal() + "{\"cell\":{\"prog");
     folder.run(&format!("{SUITE} --seed 2 --out r.json --resume")).exits(2).says("cannot resume");
+    folder
+        .run(&format!("{SUITE} --memory 1 --out r.json --resume"))
+        .exits(2)
+        .says("different limits");
+    // Another run to the same file, with no `--resume`, does not cost the first its journal.
+    folder.run("suite scaled:lists:1 --domain zones --out r.json").exits(0).says("is kept as");
     folder.run(&format!("{SUITE} --out r.json --resume")).exits(0).says("an earlier run finished");
     assert_eq!(deterministic_cells(&folder.json("r.json")), deterministic_cells(&whole));
-    assert!(!folder.path("r.json.partial").exists());
+    assert!(!folder.path("r.json.partial").exists() && !folder.path("r.json.partial.1").exists());
 }

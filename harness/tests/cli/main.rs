@@ -2,6 +2,8 @@
 
 mod analyze;
 mod bad_input;
+mod bench;
+mod bisect;
 mod c;
 mod generate;
 mod interruption;

@@ -92,3 +92,17 @@ fn a_cell_past_a_limit_is_named_and_the_next_one_runs() {
         assert_eq!([&cells[0]["outcome"], &cells[1]["outcome"]], [outcome, "ok"]);
     }
 }
+
+#[test]
+fn the_time_of_the_oracles_is_not_the_domains() {
+    let folder = Folder::new();
+    // The analysis is over at once, and each state of a run has a heap of thousands of objects.
+    folder.write(
+        "deep.pbj",
+        "type N; global next[N]: N, head: N;
+         procedure main() p: N; { head := null; while (1) { p := new N; next[p] := head; head := p; } }",
+    );
+    let flags = "--domain shape --solver tsmp --context none --timeout 0.05 --out r.json";
+    folder.run(&format!("suite deep.pbj {flags}")).exits(0).prints("the oracles did not finish: 1");
+    assert_eq!(folder.json("r.json")["cells"][0]["outcome"], "ok");
+}

@@ -82,8 +82,41 @@ fn only_like_is_compared_with_like() {
         .exits(0)
         .prints("the profiles differ");
     folder.run("compare baseline.json new.json").exits(0).prints("a baseline has none");
+    let upgraded =
+        [("/cells/0/counters/allocations", json!(1 << 30)), ("/run/compiler", json!("rustc 9"))];
+    compare(&upgraded).exits(0).prints("the compilers differ");
+    compare(&[("/plan/limits/memory", json!(1))]).exits(0).prints("different limits");
     compare(&[("/programs/0/digest", json!("0"))]).exits(2).says("no cell in common");
     compare(&[("/format", json!(99))]).exits(2).says("newer than this harness");
+}
+
+#[test]
+fn a_comparison_of_a_few_cells_among_many_is_no_pass() {
+    let folder = with_a_run();
+    folder.run("suite a.pbj --domain intervals,zones --out many.json").exits(0);
+    folder
+        .run("compare many.json old.json --tolerance 100")
+        .exits(2)
+        .says("most cells have no counterpart");
+    folder
+        .run("compare many.json old.json --tolerance 100 --partial")
+        .exits(0)
+        .prints("cells compared: 2");
+}
+
+#[test]
+fn the_first_lines_say_what_was_found_and_what_to_pick() {
+    let folder = Folder::new();
+    let relational = "procedure main(n: int) m: int; { m := n + 1; assert(m > n); }";
+    (0..4).for_each(|number| _ = folder.write(&format!("programs/{number}.pbj"), relational));
+    let ran = folder.run(&format!("suite programs {SMALL} --out r.json")).exits(0);
+    assert!(ran.stdout.starts_with("found: nothing\n\nunbeaten in both"), "{}", ran.stdout);
+    ran.prints("zones/tsmp/none").prints("100.0 ± 0.0");
+    folder
+        .run("report r.json --format markdown")
+        .exits(0)
+        .prints("## Unbeaten")
+        .prints("100.0 ± 0.0");
 }
 
 #[test]
@@ -115,11 +148,13 @@ fn shards_merge_to_the_whole() {
 
     suite("--shard 3/3 --seed 2 --out other.json");
     suite("--shard 2/2 --out half.json");
+    suite("--shard 3/3 --memory 999 --out roomy.json");
     edit(&folder, "3.json", &[("/run/profile", json!("other"))]);
     for (third, why) in [
         ("", "missing shards: 3/3"),
         ("3.json 1.json", "shard 1/3 is given twice"),
         ("other.json", "different suites"),
+        ("roomy.json", "different limits"),
         ("half.json", "one of 2 shards"),
         ("whole.json", "not the results of a run with --shard"),
         ("new.json", "different builds"),
@@ -163,7 +198,7 @@ fn a_report_is_on_the_latest_run_with_the_trend_of_all() {
     );
     assert!(!page.contains("src=") && !page.contains("href="));
     folder.run("report --out page.md").exits(0);
-    assert!(folder.read("page.md").contains("| zones | 1 | 1 | 100% | 100% |"));
+    assert!(folder.read("page.md").contains("| zones | 1 | 1 | "));
     folder.run("report --format csv").exits(0).prints("\na.pbj,zones,tsmp,none,ok,1,1,1,1,");
     folder
         .run("report new.json --format junit")
@@ -254,6 +289,10 @@ fn a_local_cluster_gives_the_unsharded_results_where_parallel_is_installed() {
     };
     cluster(&suite).exits(0);
     let cells = |name| deterministic_cells(&folder.json(name));
+    assert_eq!(cells("whole.json"), cells("spread.json"));
+    folder.write("two words/malformed.pbj", "procedure");
+    cluster(&suite).exits(2).says("malformed.pbj");
+    assert_eq!(folder.json("spread.json")["summary"]["unreadable"], 1);
     assert_eq!(cells("whole.json"), cells("spread.json"));
     cluster(&["--domain=zonez"]).exits(2).says("did you mean `zones`");
 }

@@ -18,7 +18,7 @@ use std::time::{Duration, Instant};
 use domains::lang::syntax::Module;
 pub(crate) use groups::Groups;
 pub(crate) use saved::Reduced;
-pub(super) use shrink::shrink;
+pub(crate) use shrink::shrink;
 pub(super) use visit::without_comments;
 
 use crate::program::Source;

@@ -37,7 +37,7 @@ impl Reduced {
         let kept = module.header.clone();
         let (configuration, oracle) = (&judge.cell.configuration, judge.symptom.0);
         let (bare, lines) = (module.to_string(), shrink::size(&module).0);
-        let domain = configuration.domain.replace(|c: char| !c.is_alphanumeric() && c != '+', "-");
+        let domain = configuration.file_stem();
         let digest = stable_hash([bare, oracle.to_string()]) as u32;
         let file_name = format!("{domain}-{oracle}-{digest:08x}.pbj");
 

@@ -8,8 +8,8 @@ use crate::output::table::{Table, percent};
 use crate::program::InputError;
 use crate::results::describe_finding;
 use crate::results::{
-    ByProgram, Cell, Finding, Outcome, PlanRecord, ProgramRecord, Summary, Tally, ToolTables,
-    Totals,
+    ByProgram, Cell, Finding, KindsOfFinding, Outcome, PlanRecord, ProgramRecord, Ranking,
+    Standings, Summary, Tally, ToolTables, Totals,
 };
 
 /// Findings past this many get two lines each.
@@ -38,10 +38,14 @@ struct Gathered {
     undecided_complete: u64,
     inapplicable: BTreeMap<String, usize>,
     findings: Vec<String>,
+    kinds_of_finding: KindsOfFinding,
     /// How many cells a rewrite made worse, and the first of them.
     brittle: (usize, Vec<String>),
     score: Score,
     tools: ToolTables,
+    standings: Standings,
+    /// How many cells the oracles did not finish, and the first of them.
+    unchecked: Option<(usize, String)>,
 }
 
 impl Overview {
@@ -51,17 +55,30 @@ impl Overview {
             let results = results?;
             gathered.add_program(&results.program);
             results.cells.iter().for_each(|cell| gathered.add_cell(cell));
+            gathered.standings.add(&results.cells);
             gathered.score.add(&results);
             gathered.tools.add(&results.program, &results.cells);
             unreadable.extend(results.program.error);
         }
         let summary = gathered.tally.summary();
-        let tables = AXES.iter().zip(&gathered.axes);
-        let mut parts: Vec<_> =
-            tables.map(|(axis, rows)| axis_table(axis, rows, &summary)).collect();
+        let mut parts = vec![format!("found: {}\n", gathered.kinds_of_finding)];
+        let ranked = |what, ranking: Ranking| {
+            format!("{what}, {}:\n{}", ranking.caption(), ranking.table(""))
+        };
+        let unbeaten = gathered.standings.unbeaten();
+        parts.extend(
+            unbeaten.map(|it| ranked("unbeaten in both precision and cost".to_owned(), it)),
+        );
+        parts.extend(gathered.standings.axes().map(|(axis, it)| ranked(format!("{axis}s"), it)));
+        parts.extend(
+            AXES.iter().zip(&gathered.axes).map(|(axis, rows)| axis_table(axis, rows, &summary)),
+        );
         parts.extend(gathered.family_table());
         parts.extend(gathered.completeness_line());
         parts.extend(gathered.inapplicable_reasons());
+        parts.extend(gathered.unchecked.iter().map(|(count, first)| {
+            format!("cells that the oracles did not finish: {count}, such as {first}\n")
+        }));
         parts.extend(gathered.brittleness());
         parts.extend(gathered.findings);
         parts.extend(gathered.tools.summary());
@@ -94,6 +111,11 @@ impl Gathered {
         if let (Outcome::Inapplicable, Some(reason)) = (cell.outcome, &cell.reason) {
             *self.inapplicable.entry(reason.clone()).or_default() += 1;
         }
+        if let Some(why) = &cell.unchecked {
+            self.unchecked
+                .get_or_insert_with(|| (0, format!("{} under {of} ({why})", cell.program)))
+                .0 += 1;
+        }
         if let Some(how) = &cell.brittle {
             let (count, shown) = &mut self.brittle;
             let line = || format!("brittle: {}, under {of}: {how}\n", cell.program);
@@ -106,6 +128,7 @@ impl Gathered {
     }
 
     fn add_finding(&mut self, program: &str, cell: Option<&Cell>, finding: &Finding) {
+        self.kinds_of_finding.add(program, cell, finding);
         let in_full = self.findings.len() < FINDINGS_IN_FULL || finding.reduced.is_some();
         self.findings.push(describe_finding(program, cell, finding, in_full));
     }
@@ -141,10 +164,11 @@ impl Gathered {
     }
 }
 
+/// How the cells ended, and what was spent on them. Its rows have different programs, and rank nothing.
 fn axis_table(axis: &str, rows: &BTreeMap<String, Totals>, summary: &Summary) -> String {
     let shown = |outcome: &Outcome| *outcome <= Outcome::Diverged || summary.outcomes[outcome] > 0;
     let outcomes: Vec<Outcome> = Outcome::ALL.into_iter().filter(shown).collect();
-    let figures = ["limited", "assertions proved", "checks proved", "evaluations", "seconds"];
+    let figures = ["limited", "evaluations", "seconds"];
     let header = [axis, "cells"].map(str::to_owned).into_iter();
     let header =
         header.chain(outcomes.iter().map(Outcome::to_string)).chain(figures.map(str::to_owned));
@@ -153,8 +177,6 @@ fn axis_table(axis: &str, rows: &BTreeMap<String, Totals>, summary: &Summary) ->
         let counts = outcomes.iter().map(|&outcome| totals.count(outcome).to_string());
         table.row([name.clone(), totals.cells.to_string()].into_iter().chain(counts).chain([
             totals.hit_limit.to_string(),
-            percent(totals.proved.assertions, totals.proved.of_assertions),
-            percent(totals.proved.checks, totals.proved.of_checks),
             totals.evaluations.to_string(),
             format!("{:.2}", totals.cpu_seconds),
         ]));

@@ -121,6 +121,7 @@ impl Plan {
         let record = PlanRecord {
             seed: selection.seed,
             exhaustive: selection.exhaustive,
+            limits: Some(limits.record()),
             ..PlanRecord::default()
         };
         let (for_tools, jobs): (Vec<_>, _) = jobs.into_iter().partition(|job| job.is_for_tools);

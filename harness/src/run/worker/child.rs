@@ -1,6 +1,7 @@
 //! The worker's side: answers requests until its parent goes.
 
 use std::cell::RefCell;
+use std::fs::File;
 use std::io::{self, BufRead, Write};
 use std::panic::{self, AssertUnwindSafe};
 use std::rc::Rc;
@@ -22,7 +23,7 @@ thread_local! {
 }
 
 pub(crate) fn serve(registry: &Registry) -> io::Result<()> {
-    let mut replies = process::become_worker()?;
+    let replies = process::become_worker()?;
     panic::set_hook(Box::new(|panic| {
         let place = panic.location().map_or_else(String::new, |at| format!(" at {at}"));
         LAST_PANIC.set(format!("panic{place}: {}", panic.payload_as_str().unwrap_or("no message")));
@@ -30,21 +31,27 @@ pub(crate) fn serve(registry: &Registry) -> io::Result<()> {
     let mut specimen = None;
     for line in io::stdin().lock().lines() {
         let request = serde_json::from_str(&line?)?;
-        let reply =
-            panic::catch_unwind(AssertUnwindSafe(|| answer(registry, &mut specimen, request)));
+        let reply = panic::catch_unwind(AssertUnwindSafe(|| {
+            answer(registry, &mut specimen, request, &replies)
+        }));
         let reply = match reply {
             Ok(answered) => answered.unwrap_or_else(Reply::Unreadable),
             Err(_) => Reply::Panicked(LAST_PANIC.take()),
         };
-        replies.write_all((serde_json::to_string(&reply)? + "\n").as_bytes())?;
+        send(&replies, &reply)?;
     }
     Ok(())
+}
+
+fn send(mut replies: &File, reply: &Reply) -> io::Result<()> {
+    replies.write_all((serde_json::to_string(reply)? + "\n").as_bytes())
 }
 
 fn answer(
     registry: &Registry,
     held: &mut Option<Specimen>,
     request: Request,
+    replies: &File,
 ) -> Result<Reply, InputError> {
     cap_memory(match &request {
         Request::Examine(_, limits)
@@ -68,14 +75,19 @@ fn answer(
         Request::Examine(of, limits) | Request::Analyze(of, limits, _) => {
             let (of, limits) = (of.clone(), *limits);
             with_any_library(registry, specimen, &of, &limits, || {
-                about(registry, specimen, request)
+                about(registry, specimen, request, replies)
             })
         }
-        _ => about(registry, specimen, request),
+        _ => about(registry, specimen, request, replies),
     }
 }
 
-fn about(registry: &Registry, specimen: &Specimen, request: Request) -> Result<Reply, InputError> {
+fn about(
+    registry: &Registry,
+    specimen: &Specimen,
+    request: Request,
+    replies: &File,
+) -> Result<Reply, InputError> {
     let refused = |message| InputError::plain(&specimen.name, message);
     Ok(match request {
         Request::Load(..) => Reply::Loaded { is_recursive: specimen.loaded.program.is_recursive() },
@@ -85,7 +97,16 @@ fn about(registry: &Registry, specimen: &Specimen, request: Request) -> Result<R
         Request::Examine(configuration, limits) => {
             let cell = match configuration.adapter() {
                 Some(_) => oracle::tool::examine(specimen, &configuration, &limits),
-                None => oracle::examine(registry, specimen, &configuration, &limits),
+                None => oracle::examine_and_tell(
+                    registry,
+                    specimen,
+                    &configuration,
+                    &limits,
+                    &mut |cell| {
+                        // If the parent has gone, the real reply fails too.
+                        _ = send(replies, &Reply::Interim(cell.cloned()));
+                    },
+                ),
             };
             Reply::Analyzed(Analyzed { cell: cell.map_err(refused)?, invariants: Vec::new() })
         }

@@ -156,6 +156,10 @@ impl<'a> Worker<'a> {
         let lost = match process.ask(request, seconds, self.deadline) {
             // What a panic left behind could change the next cell's counters.
             Ok(Reply::Panicked(message)) => Lost::crashed(message),
+            Ok(Reply::Interim(Some(cell))) => {
+                self.loaded = None;
+                return Ok(Reply::Analyzed(Analyzed { cell, invariants: Vec::new() }));
+            }
             Ok(reply) => {
                 self.process = Some(process);
                 return Ok(reply);

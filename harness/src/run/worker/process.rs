@@ -15,7 +15,7 @@ use system::resources::{OUT_OF_MEMORY, cpu_time_of};
 
 use super::protocol::{Reply, Request};
 use crate::output::note;
-use crate::results::Outcome;
+use crate::results::{Cell, Outcome};
 
 const POLL: Duration = Duration::from_millis(20);
 const LAST_WORDS: usize = 4;
@@ -31,6 +31,10 @@ impl Lost {
     pub(super) fn crashed(reason: String) -> Lost {
         Lost { outcome: Outcome::Crashed, reason }
     }
+}
+
+fn unexpected(error: serde_json::Error) -> Lost {
+    Lost::crashed(format!("garbled message: {error}"))
 }
 
 pub(super) struct Process {
@@ -79,18 +83,35 @@ impl Process {
 
     /// Waits until the worker has computed for `seconds`, or has been idle that long, or until the
     /// `deadline`. A loaded machine therefore causes no timeout.
+    ///
+    /// An interim reply is returned only if the real one does not come. The worker is then of no use.
     pub fn ask(
         &mut self,
         request: &Request,
         seconds: f64,
         deadline: Option<Instant>,
     ) -> Result<Reply, Lost> {
-        let unexpected =
-            |error: serde_json::Error| Lost::crashed(format!("garbled message: {error}"));
         let line = serde_json::to_string(request).map_err(unexpected)? + "\n";
-        let (limit, start) = (Duration::from_secs_f64(seconds), cpu_time_of(self.child.id()));
         // If the worker is gone, the closed channel below says how it went.
         _ = self.child.stdin.as_mut().map(|stdin| stdin.write_all(line.as_bytes()));
+        let mut analysed = None;
+        loop {
+            match (self.receive(seconds, deadline), analysed) {
+                (Ok(Reply::Interim(cell)), _) => analysed = cell,
+                // The oracles have a limit of their own, and to pass it is no fault of the domain.
+                (
+                    Err(Lost { outcome: Outcome::Timeout | Outcome::OutOfMemory, reason }),
+                    Some(cell),
+                ) => {
+                    return Ok(Reply::Interim(Some(Cell { unchecked: Some(reason), ..cell })));
+                }
+                (last, _) => return last,
+            }
+        }
+    }
+
+    fn receive(&mut self, seconds: f64, deadline: Option<Instant>) -> Result<Reply, Lost> {
+        let (limit, start) = (Duration::from_secs_f64(seconds), cpu_time_of(self.child.id()));
         let (mut latest, mut progressed) = (start, Instant::now());
         loop {
             match self.replies.recv_timeout(POLL) {

@@ -22,10 +22,15 @@ pub(super) enum Request {
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Reply {
-    Loaded { is_recursive: bool },
+    Loaded {
+        is_recursive: bool,
+    },
     Unreadable(InputError),
     Listed(Listing),
     Surveyed(ProgramRecord),
+    /// The time from here on is the oracles', with the cell so far, or else the domain's again. The
+    /// real reply follows.
+    Interim(Option<Cell>),
     Analyzed(Analyzed),
     Probed(Done),
     Panicked(String),

@@ -4,13 +4,17 @@ use std::collections::BTreeMap;
 
 use domains::analysis::Verdict;
 
-use super::{common_cells, counterpart, why_times_differ};
-use crate::results::{Cell, Counters, Outcome, ProgramRecord, Results};
+use super::{common_cells, counterpart, why_allocations_differ, why_times_differ};
+use crate::results::{Cell, Counters, Finding, Growth, Outcome, ProgramRecord, Results};
 
 /// Runs made at different moments differ by tens of percent on a shared machine, so only a domain
 /// that takes this many times as long, and this many seconds more, is a slowdown.
 const GROSS_RATIO: f64 = 2.0;
 const GROSS_SECONDS: f64 = 0.25;
+
+/// By how much an exponent may grow. From linear to quadratic is 1, and times are noisy.
+const STEEPER: f64 = 0.4;
+const STEEPER_TIME: f64 = 0.8;
 
 /// Each regression as a line of text.
 #[derive(Default)]
@@ -19,8 +23,11 @@ pub(crate) struct Differences {
     pub new_findings: Vec<String>,
     pub changed_outcomes: Vec<String>,
     pub slowdowns: Vec<String>,
+    steeper: Vec<String>,
     /// How many cells the runs have in common.
     pub compared: usize,
+    /// The cells of both runs that have no counterpart.
+    uncompared: usize,
     gained_proofs: usize,
     cheaper_cells: usize,
     /// What was not compared, and why.
@@ -32,27 +39,21 @@ impl Differences {
     pub fn between(old: &Results, new: &Results, tolerance: f64) -> Differences {
         let mut differences = Differences::default();
         let runs = old.run.as_ref().zip(new.run.as_ref());
-        let same_profile = runs.is_some_and(|(old, new)| old.profile == new.profile);
+        let same_build = runs.is_some_and(|(old, new)| why_allocations_differ(old, new).is_none());
         for [before, after] in common_cells(old, new) {
-            differences.compared += 1;
-            if before.outcome != after.outcome {
-                let change = format!("{} -> {}", before.outcome, after.outcome);
-                differences.changed_outcomes.push(format!("{}: {change}", name(after)));
-            } else if after.outcome == Outcome::Ok {
-                let program = [new, old].into_iter().filter_map(|it| it.program(&after.program));
-                differences.compare_verdicts(
-                    before,
-                    after,
-                    program.max_by_key(|it| it.checks.len()),
-                );
-                differences.compare_counters(before, after, same_profile, tolerance);
-            }
+            let program = [new, old].into_iter().filter_map(|it| it.program(&after.program));
+            let program = program.max_by_key(|it| it.checks.len());
+            differences.compare_cells([before, after], program, same_build, tolerance);
+        }
+        differences.compare_growth(old, new);
+        if let Some(limits) = old.plan.other_limits(&new.plan) {
+            differences.note(format!("the runs have {limits}, which can change outcomes"));
         }
         differences.compare_findings(old, new);
         differences.compare_programs(old, new);
         match runs.map(|(old, new)| why_times_differ(old, new)) {
             Some(None) => differences.compare_times(old, new),
-            Some(Some(why)) if same_profile => {
+            Some(Some(why)) if same_build => {
                 differences.note(format!("times are not compared: {why}"))
             }
             Some(Some(why)) => {
@@ -61,6 +62,68 @@ impl Differences {
             None => differences.note("times and allocations are not compared: a baseline has none"),
         }
         differences
+    }
+
+    /// Of one cell, in two builds of one kind.
+    pub(super) fn of_cells(before: &Cell, after: &Cell, tolerance: f64) -> Differences {
+        let mut differences = Differences::default();
+        differences.compare_cells([before, after], None, true, tolerance);
+        if let Some(finding) = &after.finding {
+            differences.compare_finding(
+                name(after),
+                finding,
+                before.finding.as_deref().map_or(&[], std::slice::from_ref),
+            );
+        }
+        differences
+    }
+
+    fn compare_cells(
+        &mut self,
+        [before, after]: [&Cell; 2],
+        program: Option<&ProgramRecord>,
+        with_memory: bool,
+        tolerance: f64,
+    ) {
+        self.compared += 1;
+        if before.outcome != after.outcome {
+            let change = format!("{} -> {}", before.outcome, after.outcome);
+            self.changed_outcomes.push(format!("{}: {change}", name(after)));
+        } else if after.outcome == Outcome::Ok {
+            self.compare_verdicts(before, after, program);
+            self.compare_counters(before, after, with_memory, tolerance);
+        }
+    }
+
+    /// An exponent is a ratio within one run, so it compares across builds and machines.
+    fn compare_growth(&mut self, old: &Results, new: &Results) {
+        for after in &new.growth {
+            let is_same = |it: &&Growth| {
+                it.configuration == after.configuration && it.dimension == after.dimension
+            };
+            let Some(before) = old
+                .growth
+                .iter()
+                .find(is_same)
+                .filter(|it| old.plan.seed == new.plan.seed && it.sizes == after.sizes)
+            else {
+                continue;
+            };
+            for ((counter, old), (_, new)) in
+                before.exponents.named().into_iter().zip(after.exponents.named())
+            {
+                let allowed = if counter == "time" { STEEPER_TIME } else { STEEPER };
+                if let Some((old, new)) = old.zip(new).filter(|(old, new)| new - old > allowed) {
+                    let (of, dimension) = (&after.configuration, &after.dimension);
+                    self.steeper.push(format!("{of}: the exponent of {counter} in {dimension} went from {old:.2} to {new:.2}"));
+                }
+            }
+        }
+    }
+
+    /// Whether so few cells have a counterpart that no regression among them means little.
+    pub fn is_mostly_uncompared(&self) -> bool {
+        self.uncompared > 2 * self.compared
     }
 
     fn note(&mut self, note: impl Into<String>) {
@@ -116,11 +179,18 @@ impl Differences {
                     .map(std::slice::from_ref),
                 None => old.program(program).map(|it| &it.findings[..]),
             };
-            if !known.unwrap_or_default().iter().any(|known| known.oracle == finding.oracle) {
-                let place = cell.map_or_else(|| program.to_owned(), name);
-                let message = finding.message.lines().next().unwrap_or_default();
-                self.new_findings.push(format!("{place}: {}: {message}", finding.oracle));
-            }
+            self.compare_finding(
+                cell.map_or_else(|| program.to_owned(), name),
+                finding,
+                known.unwrap_or_default(),
+            );
+        }
+    }
+
+    fn compare_finding(&mut self, place: String, finding: &Finding, known: &[Finding]) {
+        if !known.iter().any(|known| known.oracle == finding.oracle) {
+            let message = finding.message.lines().next().unwrap_or_default();
+            self.new_findings.push(format!("{place}: {}: {message}", finding.oracle));
         }
     }
 
@@ -136,6 +206,7 @@ impl Differences {
                 edited += 1;
             }
         }
+        self.uncompared = old.cells.len() + new.cells.len() - 2 * self.compared;
         let uncompared = [
             (edited, "programs whose text has changed"),
             (old.cells.len().saturating_sub(self.compared), "cells of the old run"),
@@ -168,11 +239,12 @@ impl Differences {
         ));
     }
 
-    fn regressions(&self) -> [(&'static str, &[String]); 4] {
+    fn regressions(&self) -> [(&'static str, &[String]); 5] {
         [
             ("lost proofs", &self.lost_proofs),
             ("new findings", &self.new_findings),
             ("changed outcomes", &self.changed_outcomes),
+            ("steeper growth", &self.steeper),
             ("slowdowns", &self.slowdowns),
         ]
     }

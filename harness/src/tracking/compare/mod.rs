@@ -2,12 +2,14 @@
 
 mod differences;
 mod interval;
+mod regression;
 mod shards;
 #[cfg(test)]
 mod tests;
 mod timing;
 
 pub(crate) use differences::Differences;
+pub(crate) use regression::{Regression, first_regression};
 pub(crate) use shards::merge;
 pub(crate) use timing::Race;
 
@@ -29,8 +31,16 @@ fn counterpart<'a>(old: &'a Results, new: &Results, cell: &Cell) -> Option<&'a C
 
 /// Why the times of two runs say nothing about each other, if that is so.
 pub(crate) fn why_times_differ(old: &Provenance, new: &Provenance) -> Option<String> {
-    [("profiles", &old.profile, &new.profile), ("machines", &old.machine, &new.machine)]
-        .into_iter()
-        .find(|(_, old, new)| old != new)
-        .map(|(what, old, new)| format!("the {what} differ ({old}; {new})"))
+    why_allocations_differ(old, new).or_else(|| difference("machines", &old.machine, &new.machine))
+}
+
+/// The standard library, and what is optimised away, decide how often a build allocates.
+fn why_allocations_differ(old: &Provenance, new: &Provenance) -> Option<String> {
+    let [before, after] = [old, new].map(|run| run.compiler.as_deref().unwrap_or("not recorded"));
+    difference("profiles", &old.profile, &new.profile)
+        .or_else(|| difference("compilers", before, after))
+}
+
+fn difference(what: &str, old: &str, new: &str) -> Option<String> {
+    (old != new).then(|| format!("the {what} differ ({old}; {new})"))
 }

@@ -15,6 +15,9 @@ pub(crate) fn merge(shards: Vec<(PathBuf, Results)>) -> Result<Results, String> 
         let (Some(shard), Some(run)) = (results.plan.shard, &results.run) else {
             return Err(format!("{path} is not the results of a run with --shard"));
         };
+        if let Some(limits) = results.plan.other_limits(&first.plan) {
+            return Err(format!("{path} and {other} were run under {limits}"));
+        }
         if results.plan.digest != first.plan.digest {
             return Err(format!("{path} and {other} are shards of different suites"));
         }
@@ -49,10 +52,14 @@ fn provenance(runs: &[&Provenance]) -> Result<Provenance, String> {
     let distinct = |field: fn(&Provenance) -> Option<&str>| {
         Vec::from_iter(runs.iter().filter_map(|run| field(run)).collect::<BTreeSet<_>>())
     };
-    // A binary that was copied out of its checkout knows no commit.
+    // A binary that was built outside a checkout knows no commit.
     let commits = distinct(|run| run.commit.as_deref());
-    let builds =
-        [distinct(|run| Some(&run.version)), distinct(|run| Some(&run.profile)), commits.clone()];
+    let builds = [
+        distinct(|run| Some(&run.version)),
+        distinct(|run| Some(&run.profile)),
+        commits.clone(),
+        distinct(|run| run.compiler.as_deref()),
+    ];
     if let Some(values) = builds.iter().find(|values| values.len() > 1) {
         return Err(format!("the shards come from different builds: {}", values.join(", ")));
     }

@@ -10,7 +10,7 @@ use indicatif::ProgressBar;
 use system::resources::children_cpu_time;
 
 use super::interval::Interval;
-use super::{common_cells, why_times_differ};
+use super::{common_cells, difference};
 use crate::error::Error;
 use crate::output::table::Table;
 use crate::results::{Outcome, Results};
@@ -105,8 +105,11 @@ impl Timing {
 
     pub(super) fn add_round(&mut self, runs: &[(Results, f64); 2]) -> Result<(), String> {
         let [(old, old_seconds), (new, new_seconds)] = runs;
+        // Two compilers may well be what is being timed.
         let provenances = old.run.as_ref().zip(new.run.as_ref());
-        if let Some(why) = provenances.and_then(|(old, new)| why_times_differ(old, new)) {
+        if let Some(why) =
+            provenances.and_then(|(old, new)| difference("profiles", &old.profile, &new.profile))
+        {
             return Err(format!("times are not compared: {why}"));
         }
         let mut round: BTreeMap<Row, [f64; 2]> = BTreeMap::new();

@@ -1,71 +1,74 @@
 //! What the page's charts plot.
 
-use std::collections::BTreeMap;
-
 use super::History;
-use super::chart::{Axis, Chart, Scale, Series};
+use super::chart::{Axis, Chart, Labels, Scale, Series};
 use super::history::RunSummary;
 use super::tables::milliseconds_a_cell;
-use crate::results::{Cell, Outcome, Results, Totals};
+use crate::results::{Cell, Configuration, Growth, Outcome, Point, Results, Standings, Totals};
 use crate::tracking::compare::why_times_differ;
 
-const SHARE: Axis = Axis { title: "assertions proved (%)", scale: Scale::Linear };
-
 /// The percentage of assertions that are proved, if there are any.
-pub(super) fn share(totals: &Totals) -> Option<f64> {
+fn share(totals: &Totals) -> Option<f64> {
     let proved = totals.proved;
     (proved.of_assertions > 0)
         .then(|| 100.0 * proved.assertions as f64 / proved.of_assertions as f64)
 }
 
-/// A series for each domain, from its cells. Its colour is the same in every chart.
-fn by_domain(results: &Results, points: impl Fn(&[&Cell]) -> Vec<(f64, f64)>) -> Vec<Series> {
-    let mut domains: BTreeMap<&String, Vec<&Cell>> = BTreeMap::new();
-    for cell in results.cells.iter().filter(|cell| cell.outcome == Outcome::Ok) {
-        domains.entry(&cell.configuration.domain).or_default().push(cell);
-    }
-    let series = domains.into_iter().enumerate().map(|(position, (name, cells))| Series {
-        name: name.clone(),
-        // Steps of the golden angle keep neighbours apart.
-        colour: format!("hsl({} 65% {}%)", (210 + position * 137) % 360, 30 + position % 3 * 5),
-        points: points(&cells),
+/// The colour of the domain at this place in the alphabet, which is the same in every chart.
+fn colour(position: usize) -> String {
+    // Steps of the golden angle keep neighbours apart.
+    format!("hsl({} 65% {}%)", (210 + position * 137) % 360, 30 + position % 3 * 5)
+}
+
+/// A series for each domain, from the configuration that stands for it.
+fn by_domain(
+    standings: &Standings,
+    points: impl Fn(&Configuration) -> Vec<(f64, f64)>,
+) -> Vec<Series> {
+    let series = standings.usual().into_iter().enumerate().map(|(position, (name, of))| Series {
+        name: name.to_owned(),
+        colour: colour(position),
+        points: points(of),
     });
     series.collect()
 }
 
-fn by_program<'a>(cells: &'a [&'a Cell]) -> impl Iterator<Item = &'a [&'a Cell]> {
-    cells.chunk_by(|a, b| a.program == b.program)
-}
-
-fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let (count, sum) = values.fold((0.0, 0.0), |(count, sum), value| (count + 1.0, sum + value));
-    (count > 0.0).then(|| sum / count)
-}
-
-/// A cover runs some programs more often than others, so each program is averaged first.
-pub(super) fn precision_against_cost(results: &Results) -> Chart {
-    let point = |cells: &[&Cell]| {
-        let programs: Vec<Totals> =
-            by_program(cells).map(|it| it.iter().copied().collect()).collect();
-        let cost = mean(programs.iter().map(milliseconds_a_cell));
-        Vec::from_iter(cost.zip(mean(programs.iter().filter_map(share))))
+/// Each domain against the reference, on the programs that the two share.
+pub(super) fn precision_against_cost(standings: &Standings) -> Chart {
+    let (ranking, usual) = (standings.domains(), standings.usual());
+    let reference = ranking.as_ref().map(|ranking| usual[&*ranking.reference]);
+    let point = |of: &Configuration| match reference {
+        Some(reference) if reference != of => {
+            let paired = standings.between(of, reference).unwrap_or_default();
+            Vec::from_iter(paired.log_time.mean().map(f64::exp).zip(paired.assertions.mean()))
+        }
+        _ => vec![(1.0, 0.0)],
     };
+    let title = |what: &str| format!("{what}, against {}", reference.map_or("", |of| &of.domain));
     Chart {
-        x: Axis { title: "processor time for a cell (ms)", scale: Scale::Logarithmic },
-        y: SHARE,
-        series: by_domain(results, point),
+        x: Axis { title: title("time"), scale: Scale::Logarithmic },
+        y: Axis { title: title("assertions proved (points)"), scale: Scale::Linear },
+        series: by_domain(standings, point),
+        labels: Labels::Beside,
     }
 }
 
-/// Each domain's fully proved programs, quickest first, against the time that they add up to.
-pub(super) fn cactus(results: &Results) -> Chart {
-    let points = |cells: &[&Cell]| {
-        let quickest = by_program(cells).filter_map(|cells| {
-            let proving =
-                cells.iter().filter(|it| it.proved.assertions == it.proved.of_assertions.max(1));
-            proving.map(|cell| cell.cpu_seconds).reduce(f64::min)
-        });
-        let mut times = Vec::from_iter(quickest);
+/// Each domain's fully proved programs, quickest first, against the time that they add up to. Only
+/// the programs that every domain has run count.
+pub(super) fn cactus(results: &Results, standings: &Standings) -> Chart {
+    let usual = standings.usual();
+    let cell_of = |cells: &[Cell], of: &Configuration| {
+        cells.iter().position(|cell| cell.configuration == *of)
+    };
+    let programs = results.cells.chunk_by(|a, b| a.program == b.program);
+    let shared: Vec<&[Cell]> =
+        programs.filter(|cells| usual.values().all(|of| cell_of(cells, of).is_some())).collect();
+    let points = |of: &Configuration| {
+        let cells = shared.iter().filter_map(|cells| Some(&cells[cell_of(cells, of)?]));
+        let proves_all = |it: &&Cell| {
+            it.outcome == Outcome::Ok && it.proved.assertions == it.proved.of_assertions.max(1)
+        };
+        let mut times: Vec<f64> = cells.filter(proves_all).map(|cell| cell.cpu_seconds).collect();
         times.sort_by(f64::total_cmp);
         let sums = times.into_iter().scan(0.0, |sum, seconds| {
             *sum += 1e3 * seconds;
@@ -74,20 +77,49 @@ pub(super) fn cactus(results: &Results) -> Chart {
         (1..).map(f64::from).zip(sums).collect()
     };
     Chart {
-        x: Axis { title: "programs with every assertion proved", scale: Scale::Count },
-        y: Axis { title: "total processor time (ms)", scale: Scale::Logarithmic },
-        series: by_domain(results, points),
+        x: Axis {
+            title: format!("programs with every assertion proved, of {}", shared.len()),
+            scale: Scale::Count,
+        },
+        y: Axis { title: "total processor time (ms)".to_owned(), scale: Scale::Logarithmic },
+        series: by_domain(standings, points),
+        labels: Labels::InColumn,
     }
+}
+
+/// Allocations and time against the size. On these scales the slope of a line is its exponent.
+pub(super) fn growth(all: &[Growth]) -> [Chart; 2] {
+    let chart = |title: &str, cost: fn(&Point) -> f64| {
+        let series = all.iter().enumerate().map(|(position, growth)| Series {
+            name: growth.configuration.domain.clone(),
+            colour: colour(position),
+            points: growth.points.iter().map(|point| (point.size as f64, cost(point))).collect(),
+        });
+        Chart {
+            x: Axis { title: all[0].dimension.clone(), scale: Scale::Doubling },
+            y: Axis { title: title.to_owned(), scale: Scale::Logarithmic },
+            series: series.collect(),
+            labels: Labels::InColumn,
+        }
+    };
+    [
+        chart("allocations", |it| it.allocations as f64),
+        chart("processor time (ms)", |it| 1e3 * it.cpu_seconds),
+    ]
 }
 
 /// Precision and cost, run by run. Only times that compare with the latest run's are shown.
 pub(super) fn trend(history: &History) -> [Chart; 2] {
-    let chart = |y: Axis, value: &dyn Fn(&RunSummary) -> Option<f64>| {
+    let chart = |title: &str, value: &dyn Fn(&RunSummary) -> Option<f64>| {
         let runs = (1..).map(f64::from).zip(&history.runs);
         let points = runs.filter_map(|(number, run)| Some((number, value(run)?))).collect();
         let series =
             vec![Series { name: "latest".to_owned(), colour: "#1f5fa8".to_owned(), points }];
-        Chart { x: Axis { title: "run", scale: Scale::Count }, y, series }
+        let (x, y) = (
+            Axis { title: "run".to_owned(), scale: Scale::Count },
+            Axis { title: title.to_owned(), scale: Scale::Linear },
+        );
+        Chart { x, y, series, labels: Labels::Beside }
     };
     let latest = &history.latest_run().provenance;
     let cost = |run: &RunSummary| {
@@ -96,7 +128,7 @@ pub(super) fn trend(history: &History) -> [Chart; 2] {
             .then(|| milliseconds_a_cell(&run.totals))
     };
     [
-        chart(SHARE, &|run| share(&run.totals)),
-        chart(Axis { title: "processor time for a cell (ms)", scale: Scale::Linear }, &cost),
+        chart("assertions proved (%)", &|run| share(&run.totals)),
+        chart("processor time for a cell (ms)", &cost),
     ]
 }

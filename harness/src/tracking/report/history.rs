@@ -54,6 +54,12 @@ impl History {
         Ok(History { latest: latest.ok_or_else(none)?, runs, files })
     }
 
+    /// A run that is in no file.
+    pub fn of(latest: Results) -> History {
+        let run = latest.run.clone().map(|provenance| RunSummary::of(provenance, &latest));
+        History { latest, runs: Vec::from_iter(run), files: Vec::new() }
+    }
+
     pub(super) fn latest_run(&self) -> &RunSummary {
         self.runs.last().expect("the latest run is among them")
     }
@@ -74,15 +80,19 @@ fn load_run(file: &Path) -> Result<(Results, RunSummary), Error> {
     let results = Results::load(file)?;
     let bare = || format!("{} is a baseline, which holds too little for a report", file.display());
     let provenance = results.run.clone().ok_or_else(bare)?;
-    let run = RunSummary {
-        provenance,
-        totals: results.cells.iter().collect(),
-        findings: results.summary.findings,
-    };
+    let run = RunSummary::of(provenance, &results);
     Ok((results, run))
 }
 
 impl RunSummary {
+    fn of(provenance: Provenance, results: &Results) -> RunSummary {
+        RunSummary {
+            provenance,
+            totals: results.cells.iter().collect(),
+            findings: results.summary.findings,
+        }
+    }
+
     /// When it started, as `2026-01-31 23:59` in UTC.
     pub fn date(&self) -> String {
         const DAYS_IN_400_YEARS: u64 = 146_097;

@@ -3,6 +3,7 @@
 use super::escape::{fenced, markdown};
 use super::{History, tables};
 use crate::output::table::Table;
+use crate::results::Standings;
 
 pub(super) fn render(history: &History) -> String {
     let results = &history.latest;
@@ -25,6 +26,16 @@ pub(super) fn render(history: &History) -> String {
     let unreadable = tables::unreadable(results);
     parts.extend((!unreadable.is_empty()).then(|| "## Files not read\n".to_owned()));
     parts.extend(unreadable.into_iter().map(fenced));
+    for (title, caption, table) in tables::rankings(&Standings::of(results)).into_iter().flatten() {
+        parts.push(format!("## {title}\n\n{}\n\n{}", markdown(&caption), render_table(&table)));
+    }
+    for all in results.growth.chunk_by(|a, b| a.dimension == b.dimension) {
+        parts.push(format!(
+            "## Growth in {}\n\n{}",
+            markdown(&all[0].dimension),
+            render_table(&tables::growth(all))
+        ));
+    }
     let trend = (history.runs.len() > 1).then(|| ("Trend", tables::trend(history)));
     for (title, table) in
         results.tool_tables().into_iter().chain(tables::axes(results)).chain(trend)

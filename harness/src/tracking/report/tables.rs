@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::History;
 use crate::output::table::{Table, percent};
-use crate::results::{Cell, Finding, Outcome, Results, Totals};
+use crate::results::{Cell, Finding, Growth, Outcome, Ranking, Results, Standings, Totals};
 use crate::tracking::compare::why_times_differ;
 
 /// The trend's table shows this many runs.
@@ -40,18 +40,49 @@ pub(super) fn headlines(history: &History) -> Vec<(&'static str, String)> {
     ];
     figures
         .extend((summary.gave_up > 0).then(|| ("states undecided", summary.gave_up.to_string())));
+    let unchecked = history.latest.cells.iter().filter(|cell| cell.unchecked.is_some()).count();
+    figures.extend((unchecked > 0).then(|| ("cells not fully checked", unchecked.to_string())));
     figures.extend(
         (summary.unreadable > 0).then(|| ("files not read", summary.unreadable.to_string())),
     );
     figures
 }
 
-/// A table for each axis of the configurations, under its title.
+/// The configurations that no other beats, and then the ranking of each axis, with titles and captions.
+pub(super) fn rankings(standings: &Standings) -> [Vec<(String, String, Table)>; 2] {
+    let titled = |title: String, what, ranking: Ranking| {
+        (title, format!("Differences {}.", ranking.caption()), ranking.table(what))
+    };
+    let unbeaten = standings
+        .unbeaten()
+        .map(|it| titled("Unbeaten in both precision and cost".into(), "configuration", it));
+    let axes = standings.axes().map(|(axis, it)| titled(format!("Ranking of {axis}s"), axis, it));
+    [Vec::from_iter(unbeaten), axes.collect()]
+}
+
+/// The exponents that `bench` found in one dimension.
+pub(super) fn growth(all: &[Growth]) -> Table {
+    let mut table = Table::new(
+        1,
+        ["exponents of", "evaluations", "allocations", "memory", "time", "largest size"],
+    );
+    for growth in all {
+        let figures = growth
+            .exponents
+            .named()
+            .map(|(_, it)| it.map_or("-".to_owned(), |it| format!("{it:.2}")));
+        let largest = growth.sizes.last().map_or("-".to_owned(), usize::to_string);
+        table.row([growth.configuration.to_string()].into_iter().chain(figures).chain([largest]));
+    }
+    table
+}
+
+/// How the cells ended along each axis, under its title. The rows have different programs.
 pub(super) fn axes(results: &Results) -> [(&'static str, Table); 3] {
     [
-        ("Domains", axis("domain", results, |cell| &cell.configuration.domain)),
-        ("Solvers", axis("solver", results, |cell| &cell.configuration.solver)),
-        ("Contexts", axis("context", results, |cell| &cell.configuration.context)),
+        ("Cells by domain", axis("domain", results, |cell| &cell.configuration.domain)),
+        ("Cells by solver", axis("solver", results, |cell| &cell.configuration.solver)),
+        ("Cells by context", axis("context", results, |cell| &cell.configuration.context)),
     ]
 }
 
@@ -60,18 +91,11 @@ fn axis(name: &str, results: &Results, key: fn(&Cell) -> &String) -> Table {
     let outcomes: Vec<Outcome> = occurring.map(|(&outcome, _)| outcome).collect();
     let mut header = vec![name.to_owned(), "cells".to_owned()];
     header.extend(outcomes.iter().map(Outcome::to_string));
-    header.extend(
-        ["assertions proved", "checks proved", "evaluations", "ms a cell"].map(String::from),
-    );
+    header.extend(["evaluations", "seconds"].map(String::from));
     let row = |(name, totals): (&String, Totals)| {
         let mut row = vec![name.clone(), totals.cells.to_string()];
         row.extend(outcomes.iter().map(|&outcome| totals.count(outcome).to_string()));
-        row.extend([
-            percent(totals.proved.assertions, totals.proved.of_assertions),
-            percent(totals.proved.checks, totals.proved.of_checks),
-            totals.evaluations.to_string(),
-            format!("{:.2}", milliseconds_a_cell(&totals)),
-        ]);
+        row.extend([totals.evaluations.to_string(), format!("{:.2}", totals.cpu_seconds)]);
         row
     };
     Table {

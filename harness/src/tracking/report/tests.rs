@@ -17,7 +17,8 @@ fn text_stays_text() {
 fn dates_follow_the_calendar() {
     let date = |started| {
         let (version, profile, machine) = Default::default();
-        let provenance = Provenance { version, commit: None, profile, machine, started };
+        let provenance =
+            Provenance { version, commit: None, compiler: None, profile, machine, started };
         RunSummary { provenance, totals: Totals::default(), findings: 0 }.date()
     };
     let dates = [0, 951_868_799, 1_798_761_540, 4_107_542_400].map(date);
