@@ -15,7 +15,7 @@
 #include "../protocol.hh"
 
 // Exact answers can take any time, so each request has this many of the library's steps.
-constexpr unsigned long MOST_STEPS = 5000;
+constexpr unsigned long MOST_STEPS = 20000;
 // A union of more parts becomes its hull, so that analyses of programs end.
 constexpr int MOST_PARTS = 8;
 
@@ -30,15 +30,16 @@ struct Value {
   size_t variables() const { return isl_set_dim(set.get(), isl_dim_set); }
 };
 
-// Whether the steps ran out. Any other error is the library's to answer for.
+// Whether the steps ran out, after which even an allocation fails, and any error may follow. An
+// error before that is the library's to answer for.
 bool gave_up() {
-  const isl_error error = isl_ctx_last_error(context);
-  const char* const message = isl_ctx_last_error_msg(context);
-  const std::string why = message ? message : "an error";
-  isl_ctx_reset_error(context);
-  isl_ctx_reset_operations(context);
-  if (error != isl_error_none && error != isl_error_quota && why != "maximal number of operations exceeded") throw std::runtime_error(why);
-  return error != isl_error_none;
+  const char* const message = isl_ctx_last_error(context) == isl_error_none ? nullptr : isl_ctx_last_error_msg(context);
+  const std::string why = message ? message : "";
+  isl_val* const trial = isl_val_zero(context);
+  const bool is_exhausted = trial == nullptr;
+  isl_val_free(trial);
+  if (!is_exhausted && !why.empty()) throw std::runtime_error(why);
+  return is_exhausted;
 }
 
 mpz_class integer(isl_val* value) {

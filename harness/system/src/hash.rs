@@ -13,5 +13,9 @@ pub fn stable_hash(parts: impl IntoIterator<Item: AsRef<[u8]>>) -> u64 {
 pub fn of_this_binary() -> Option<u64> {
     let bytes =
         std::fs::read("/proc/self/exe").or_else(|_| std::fs::read(std::env::current_exe()?));
-    Some(stable_hash([bytes.ok()?]))
+    // A word at a time, since a binary has tens of megabytes.
+    let step = |hash: u64, word: &[u8; 8]| {
+        (hash.rotate_left(23) ^ u64::from_le_bytes(*word)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    };
+    Some(bytes.ok()?.as_chunks().0.iter().fold(0, step))
 }

@@ -1,16 +1,14 @@
 use std::process::Command;
 
-use crate::support::{Folder, Ran};
+use crate::support::{Folder, Ran, python_command};
 
 const EXAMPLE: &str = include_str!("../../../adapters/example.py");
 
 const PROGRAM: &str = "procedure main(n: int)
-  padding, sum: int;
+  sum: int;
 {
-  padding := n * 3;
-  assume(n >= 0);
-  sum := n + 1;
-  if (padding > 5) padding := 0;
+  assume(n != 77);
+  sum := 1;
   assert(sum >= 1);
 }
 ";
@@ -31,7 +29,7 @@ fn commit(folder: &Folder, subject: &str) {
 fn the_commit_that_lost_a_proof_is_named_and_the_program_reduced() {
     let folder = Folder::new();
     folder.write("library/my.py", EXAMPLE).write("library/a.pbj", PROGRAM);
-    folder.write("library/my.toml", "command = ['python3', '-S', '{here}/my.py']");
+    folder.write("library/my.toml", python_command("{here}/my.py"));
     let build = |target: &str| {
         _ = std::fs::remove_file(folder.path("library/build"));
         std::os::unix::fs::symlink(target, folder.path("library/build")).unwrap();
@@ -53,5 +51,5 @@ fn the_commit_that_lost_a_proof_is_named_and_the_program_reduced() {
     let ran = folder.run(&format!("bisect first last {FLAGS}")).exits(1);
     ran.prints("lost proof: a.pbj").prints("first bad commit: ").prints(" culprit\n");
     let reduced = folder.read("findings/library-my-toml-lost-proof.pbj");
-    assert!(reduced.contains("assert") && !reduced.contains("padding >"), "{reduced}");
+    assert!(reduced.contains("assert") && !reduced.contains("77"), "{reduced}");
 }

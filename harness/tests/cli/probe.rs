@@ -1,4 +1,4 @@
-use crate::support::{Folder, Ran};
+use crate::support::{Folder, Ran, python_command};
 
 const EXAMPLE: &str = include_str!("../../../adapters/example.py");
 
@@ -21,7 +21,7 @@ fn edited(old: &str, new: &str) -> Folder {
     assert!(EXAMPLE.contains(old), "the example has no `{old}`");
     let folder = Folder::new();
     folder.write("my.py", EXAMPLE.replacen(old, new, 1));
-    folder.write("my.toml", "command = ['python3', '{here}/my.py']\nneeds = 'a snake'");
+    folder.write("my.toml", python_command("{here}/my.py") + "needs = 'a snake'");
     folder.write("counter.pbj", COUNTER);
     folder
 }

@@ -89,3 +89,12 @@ pub fn deterministic_cells(results: &Value) -> Vec<Value> {
     cells.iter_mut().for_each(|cell| cell["cpu_seconds"] = Value::Null);
     cells
 }
+
+/// The `command` of an adapter's file that runs this Python script. It names the interpreter itself,
+/// since a version manager's wrapper can take longer to start than a test takes.
+pub fn python_command(script: &str) -> String {
+    static PYTHON: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| {
+        Ran::of(Command::new("python3").args(["-c", "import sys; print(sys.executable)"])).stdout
+    });
+    format!("command = ['{}', '-S', '{script}']\n", PYTHON.trim())
+}
