@@ -1,83 +1,143 @@
-//! Calls of the program's own functions, and their signatures.
+//! Calls, and where each goes.
 
 use domains::lang::Span;
-use lang_c::ast::{self, DerivedDeclarator};
+use lang_c::ast;
 use lang_c::span::Node;
 
-use super::declarations::assignment;
-use super::types::{FUNCTION_POINTERS, Specifiers, declared_name, derivations};
-use super::{Body, Checker, Symbol};
-use crate::typed::{Expr, ExprKind, Function, FunctionId, IntType, Type};
+use super::Checker;
+use super::expressions::Syntax;
+use super::functions::takes_more;
+use super::linkage::EntityId;
+use super::scopes::Symbol;
+use crate::typed::{Expr, ExprKind, FunctionId, IntType, SiteKind};
 use crate::{Checked, Property, Refusal};
 
-/// A function with `void *` in its signature, such as a wrapper of `malloc`, is checked anew for
-/// each call, so that it can serve several types. This many copies are enough.
-const INSTANCES: usize = 64;
+const USUAL_ERROR_FUNCTIONS: [&str; 2] = ["reach_error", "__VERIFIER_error"];
 
-/// A parameter's name, and the syntax of its type.
-type Parameter<'a> =
-    (&'a str, &'a [Node<ast::DeclarationSpecifier>], Option<&'a Node<ast::Declarator>>);
+/// How much of a call's result is looked at. A model draws no arbitrary value that nothing sees.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Usage {
+    None,
+    /// It is only compared with zero.
+    Sign,
+    Value,
+}
+
+/// The library looks at some arguments as they are written, and evaluates not all.
+#[derive(Clone)]
+pub(super) enum Argument<'a> {
+    Written(&'a Syntax),
+    Checked(Expr),
+}
+
+#[derive(Clone)]
+pub(super) struct Call<'a> {
+    pub arguments: Vec<Argument<'a>>,
+    pub usage: Usage,
+    pub span: Span,
+    /// `None` for a call that is not written as such.
+    pub syntax: Option<&'a Node<ast::CallExpression>>,
+}
+
+impl<'a> Call<'a> {
+    pub fn of(arguments: Vec<Argument<'a>>, usage: Usage, span: Span) -> Self {
+        Call { arguments, usage, span, syntax: None }
+    }
+}
 
 impl<'a> Checker<'a> {
-    pub(super) fn reach_main(&mut self) -> Checked<()> {
-        if !self.definitions.contains_key("main") {
-            return Err(Refusal::invalid(Span::default(), "the program has no function `main`"));
-        }
-        let main = self.instance("main", Span::default())?;
-        let parameters = std::mem::take(&mut self.unit[main].parameters);
-        let (span, mut start) = (self.unit[main].span, Vec::new());
-        for parameter in parameters {
-            if self.unit[parameter].ty.as_int().is_none() {
-                self.unit[parameter].ty = Type::Opaque("the arguments of `main`", None);
-                continue;
+    pub(super) fn call(
+        &mut self,
+        syntax: &'a Node<ast::CallExpression>,
+        usage: Usage,
+        span: Span,
+    ) -> Checked<Expr> {
+        let arguments = syntax.node.arguments.iter().map(Argument::Written).collect();
+        let call = Call { arguments, usage, span, syntax: Some(syntax) };
+        if let ast::Expression::Identifier(name) = &syntax.node.callee.node {
+            let name = name.node.name.as_str();
+            let named = match self.find(name) {
+                Some(Symbol::Linked(id)) => Some(*id),
+                Some(_) => None,
+                None => Some(self.entity(name, span)),
+            };
+            if let Some(id) = named.filter(|&id| self.linkage[id].is_function()) {
+                return self.call_entity(id, call);
             }
-            self.unit[parameter].is_auxiliary = true;
-            let count = Expr::new(ExprKind::Arbitrary, Type::Int(IntType::unsigned(31)), span);
-            let target = self.variable(parameter, span);
-            let count = self.convert(count, &target.ty)?;
-            start.push(assignment(target, count).into_statement());
         }
-        self.unit[main].body = start;
-        Ok(())
+        let pointer = self.value(&syntax.node.callee)?;
+        self.call_through(pointer, call)
     }
 
-    pub(super) fn call(&mut self, call: &'a ast::CallExpression, span: Span) -> Checked<Expr> {
-        let ast::Expression::Identifier(name) = &call.callee.node else {
-            return Err(Refusal::unsupported(span, FUNCTION_POINTERS));
-        };
-        let name = name.node.name.as_str();
-        match self.find(name) {
-            Some(Symbol::Variable(_)) => return Err(Refusal::unsupported(span, FUNCTION_POINTERS)),
-            _ if name == "main" => return Err(Refusal::unsupported(span, "a call of `main`")),
-            _ if self.is_error_function(name) => return Ok(super::library::failure(span)),
-            _ if !self.definitions.contains_key(name) => {
-                return self.library_call(name, &call.arguments, span);
+    pub(super) fn argument(&mut self, it: &Argument<'a>) -> Checked<Expr> {
+        match it {
+            Argument::Written(syntax) => self.value(syntax),
+            Argument::Checked(value) => Ok(value.clone()),
+        }
+    }
+
+    pub(super) fn arguments(&mut self, all: &[Argument<'a>]) -> Checked<Vec<Expr>> {
+        let values = all.iter().map(|it| self.argument(it)).collect::<Checked<Vec<_>>>()?;
+        self.note_order(&values.iter().collect::<Vec<_>>());
+        Ok(values)
+    }
+
+    /// The arguments of a function that does not look at them.
+    pub(super) fn effects_of(&mut self, all: &[Argument<'a>]) -> Checked<Vec<Expr>> {
+        let is_text = |it: &Argument<'_>| match it {
+            Argument::Written(Node { node: ast::Expression::Identifier(name), .. }) => {
+                super::expressions::FUNCTION_NAMES.contains(&name.node.name.as_str())
             }
-            _ => {}
-        }
-        let mut arguments = self.operands(&call.arguments)?;
-        let callee = self.instance(name, span)?;
-        let parameters = self.unit[callee].parameters.clone();
-        // Nothing can read the further arguments of a variadic function, for `va_arg` is refused.
-        let further = match is_variadic(&self.definitions[name].syntax.node) {
-            true => arguments.split_off(parameters.len().min(arguments.len())),
-            false => Vec::new(),
+            Argument::Written(syntax) => matches!(syntax.node, ast::Expression::StringLiteral(_)),
+            Argument::Checked(_) => false,
         };
-        if arguments.len() != parameters.len() {
-            let (wanted, given) = (parameters.len(), arguments.len());
-            let message = format!("`{name}` takes {wanted} arguments, not {given}");
-            return Err(Refusal::invalid(span, message));
+        let mut values =
+            self.arguments(&all.iter().filter(|it| !is_text(it)).cloned().collect::<Vec<_>>())?;
+        values.retain(|value| self.unit.constant(value).is_none());
+        Ok(values)
+    }
+
+    pub(super) fn call_entity(&mut self, named: EntityId, call: Call<'a>) -> Checked<Expr> {
+        let id = self.resolve(named, call.span)?;
+        let names = [self.linkage[named].name, self.linkage[id].library_name()];
+        if !self.is_in_model() && names.iter().any(|name| self.is_error_function(name)) {
+            return self.failure(&call);
         }
-        let is_private =
-            self.is_generic(callee) && self.definitions[name].instances.len() < INSTANCES;
+        let Some(syntax) = self.syntax_of(id) else { return self.library_call(id, call) };
+        let arguments = self.arguments(&call.arguments)?;
+        let (callee, is_private) = match self.linkage[id].file == self.input.files.len() {
+            true => (self.model_instance(id, &arguments, call.usage, call.span)?, true),
+            false => self.instance(id)?,
+        };
+        self.call_function(callee, is_private, arguments, takes_more(&syntax.node), call.span)
+    }
+
+    /// `is_private` if the function was made for this call, whose constants it may then keep.
+    pub(super) fn call_function(
+        &mut self,
+        callee: FunctionId,
+        is_private: bool,
+        mut arguments: Vec<Expr>,
+        takes_more: bool,
+        span: Span,
+    ) -> Checked<Expr> {
+        let parameters = self.unit[callee].parameters.clone();
+        if arguments.len() < parameters.len() || arguments.len() > parameters.len() && !takes_more {
+            let (name, wanted, given) =
+                (&self.unit[callee].name, parameters.len(), arguments.len());
+            return Err(Refusal::invalid(
+                span,
+                format!("`{name}` takes {wanted} arguments, not {given}"),
+            ));
+        }
+        // Nothing can read the further arguments, for `va_arg` is refused.
+        let further = arguments.split_off(parameters.len());
         let mut converted = Vec::new();
         for (argument, parameter) in arguments.into_iter().zip(parameters) {
             let argument = self.convert(argument, &self.unit[parameter].ty.clone())?;
-            match self.unit.constant(&argument) {
-                Some(value) if is_private && !self.first_values.contains_key(&parameter) => {
-                    self.first_values.insert(parameter, value);
-                }
-                _ => drop(self.written.insert(parameter)),
+            match self.unit.constant(&argument).filter(|_| is_private) {
+                Some(value) => drop(self.first_values.insert(parameter, value)),
+                None => drop(self.written.insert(parameter)),
             }
             converted.push(argument);
         }
@@ -86,123 +146,67 @@ impl<'a> Checker<'a> {
         self.require_supported(&call).map(|()| call.after(further))
     }
 
-    /// When only memory matters, an error function that does nothing lets the run go on.
-    fn is_error_function(&self, name: &str) -> bool {
-        let body = self.definitions.get(name).map(|it| &it.syntax.node.statement.node);
-        let is_empty = matches!(body, Some(ast::Statement::Compound(items)) if items.is_empty());
-        matches!(name, "reach_error" | "__VERIFIER_error")
-            && !(is_empty && self.property == Property::ValidMemsafety)
+    fn is_mentioned(&self, name: &str) -> bool {
+        let is_declared = self.linkage.with_symbol(name).next().is_some();
+        is_declared || self.input.files.iter().any(|file| file.count(name) > 0)
     }
 
-    fn is_generic(&self, function: FunctionId) -> bool {
-        let Function { parameters, result, .. } = &self.unit[function];
-        let mut types = parameters.iter().map(|&it| &self.unit[it].ty).chain([result]);
-        types.any(|ty| matches!(ty, Type::Pointer(pointee, _) if **pointee == Type::Void))
+    /// The function that alone violates the property. A property file may name one of the usual
+    /// functions and the program know nothing of it, as happened when SV-COMP renamed it.
+    pub(super) fn named_error_function(&self) -> Option<&'a str> {
+        let named = self.input.task.goal.error_function.as_deref()?;
+        (!USUAL_ERROR_FUNCTIONS.contains(&named) || self.is_mentioned(named)).then_some(named)
     }
 
-    /// The function that a call of a defined name goes to.
-    fn instance(&mut self, name: &'a str, at: Span) -> Checked<FunctionId> {
-        let definition = &self.definitions[name];
-        let instances = &definition.instances;
-        if let Some(own) = self.body.function.filter(|own| instances.contains(own)) {
-            return Ok(own);
-        }
-        if let Some(&latest) = instances.last()
-            && (instances.len() == INSTANCES || !self.is_generic(latest))
+    pub(super) fn is_error_function(&self, name: &str) -> bool {
+        let named = self.input.task.goal.error_function.as_deref();
+        let is_usual = USUAL_ERROR_FUNCTIONS.contains(&name);
+        self.property == Property::UnreachCall
+            && (named == Some(name) || is_usual && self.named_error_function().is_none())
+    }
+
+    pub(super) fn note_error_function(&mut self) {
+        let task = &self.input.task;
+        if let Some(named) =
+            task.goal.error_function.as_ref().filter(|_| self.named_error_function().is_none())
         {
-            return Ok(latest);
+            self.unit.assume(format!(
+                "the property is about any usual way to report an error, since the program knows no `{named}`"
+            ));
         }
-        let (syntax, specified) = (definition.syntax, definition.specified.clone()?);
-        let function = self.at_file_scope(|this| this.signature(name, &specified, syntax, at))?;
-        self.definitions.entry(name).and_modify(|it| it.instances.push(function));
-        Ok(function)
+        if let Some(missing) = &task.missing_file {
+            let (file, property) = (missing.display(), self.property);
+            self.unit.assume(format!("{file}, which is missing, states {property}"));
+        }
     }
 
-    fn signature(
-        &mut self,
-        name: &str,
-        specified: &Type,
-        syntax: &'a Node<ast::FunctionDefinition>,
-        at: Span,
-    ) -> Checked<FunctionId> {
-        let declarator = &syntax.node.declarator;
-        let span = declared_name(&declarator.node).map_or(at, |name| self.span(name));
-        let Type::Function(result) = self.declared_type(specified, Some(declarator))? else {
-            return Err(Refusal::invalid(span, format!("`{name}` has a body, but is no function")));
-        };
-        if *result != Type::Void {
-            self.require_complete(&result, span)?;
-        }
-        let (function, scope) = (FunctionId(self.unit.functions.len()), self.open_scope());
-        self.unit.functions.push(Function {
-            name: name.to_owned(),
-            span,
-            end: self.positions.at(syntax.node.statement.span.end.saturating_sub(1)),
-            parameters: Vec::new(),
-            result: Type::clone(&result),
-            scope,
-            body: Vec::new(),
-        });
-        self.body.function = Some(function);
-        for (name, specifiers, declarator) in parameters(&syntax.node) {
-            let specified = self.specified_type(&Specifiers::of_declaration(specifiers))?;
-            let ty = match self.declared_type(&specified, declarator)? {
-                Type::Void => continue,
-                Type::Array(element, _) => self.pointer_to(Type::clone(&element)),
-                function @ Type::Function(_) => self.pointer_to(function),
-                ty => ty,
-            };
-            self.require_complete(&ty, span)?;
-            let variable = self.add_variable(name, ty);
-            self.declare(name, Symbol::Variable(variable));
-            self.unit[function].parameters.push(variable);
-        }
-        self.pending.push((syntax, std::mem::take(&mut self.body)));
-        Ok(function)
-    }
-
-    pub(super) fn function_body(
-        &mut self,
-        (syntax, body): (&'a Node<ast::FunctionDefinition>, Body<'a>),
-    ) -> Checked<()> {
-        let function = body.function.expect("a pending body has its function");
-        self.body = body;
-        let mut statements = std::mem::take(&mut self.unit[function].body);
-        self.statement(&syntax.node.statement, &mut statements)?;
-        self.unit[function].body = statements;
-        let labels = self.body.labels.values().map(|&label| &self.unit[label]);
-        let missing = labels.filter(|label| label.scope.is_none()).min_by_key(|it| it.used_at);
-        missing.map_or(Ok(()), |label| {
-            let message = format!("the label `{}` is not defined", label.name);
-            Err(Refusal::invalid(label.used_at.unwrap_or_default(), message))
+    /// A call that violates `unreach-call`.
+    pub(super) fn failure(&mut self, call: &Call<'a>) -> Checked<Expr> {
+        let never = Expr::integer(0, IntType::INT, call.span);
+        let effects = self.effects_of(&call.arguments)?;
+        let failure = Expr::effect(ExprKind::Assert(never.into()), call.span).after(effects);
+        let failure = self.with_stand_in(SiteKind::Error, call, failure);
+        Ok(match call.usage {
+            Usage::None => failure,
+            _ => Expr::integer(0, IntType::INT, call.span).after([failure]),
         })
     }
-}
 
-fn is_variadic(function: &ast::FunctionDefinition) -> bool {
-    let last = derivations(&function.declarator.node).pop().map(|last| &last.node);
-    matches!(last, Some(DerivedDeclarator::Function(it)) if it.node.ellipsis == ast::Ellipsis::Some)
-}
-
-fn parameters(function: &ast::FunctionDefinition) -> Vec<Parameter<'_>> {
-    fn name(declarator: Option<&Node<ast::Declarator>>) -> &str {
-        declarator.and_then(|it| declared_name(&it.node)).map_or("", |it| &it.node.name)
-    }
-    match derivations(&function.declarator.node).pop().map(|last| &last.node) {
-        Some(DerivedDeclarator::Function(list)) => {
-            let all = list.node.parameters.iter().map(|parameter| &parameter.node);
-            let all = all.map(|it| (&it.specifiers[..], it.declarator.as_ref()));
-            all.map(|(specifiers, declarator)| (name(declarator), specifiers, declarator)).collect()
+    /// Notes it if one operand may change what another reads, since C leaves their order open.
+    pub(super) fn note_order(&mut self, operands: &[&Expr]) {
+        let is_shared = |kind: &ExprKind| match kind {
+            ExprKind::Variable(it) => {
+                let variable = &self.unit[*it];
+                !variable.is_read_only && (variable.owner.is_none() || variable.region.is_some())
+            }
+            other => matches!(other, ExprKind::Call(..) | ExprKind::Deref(..)),
+        };
+        let is_sensitive = operands.len() > 1
+            && !self.is_in_model()
+            && operands.iter().any(|it| it.has_calls())
+            && operands.iter().filter(|it| it.contains(&is_shared)).count() > 1;
+        if is_sensitive {
+            self.unit.assume(crate::translation::LEFT_TO_RIGHT);
         }
-        Some(DerivedDeclarator::KRFunction(names)) => {
-            let declared = function.declarations.iter().flat_map(|Node { node, .. }| {
-                let declarators = node.declarators.iter().map(|it| Some(&it.node.declarator));
-                declarators.map(|it| (name(it), &node.specifiers[..], it))
-            });
-            let names = names.iter().map(|name| name.node.name.as_str());
-            let find = |name| declared.clone().find(|it| it.0 == name).unwrap_or((name, &[], None));
-            names.map(find).collect()
-        }
-        _ => Vec::new(),
     }
 }

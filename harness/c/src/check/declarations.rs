@@ -1,68 +1,114 @@
 //! Declarations of types and variables.
 
-use domains::lang::Span;
-use lang_c::ast::{self, StorageClassSpecifier as Storage};
+use lang_c::ast::{self, ExternalDeclaration, StorageClassSpecifier as Storage};
 use lang_c::span::Node;
 
-use super::types::{Specifiers, attribute, declared_name};
-use super::{Checker, Definition, External, Symbol};
-use crate::typed::{Expr, ExprKind, Fill, Statement, StatementKind, Type, VariableId};
+use super::attributes::Attributes;
+use super::calls::{Argument, Call, Usage};
+use super::scopes::Symbol;
+use super::types::{Qualified, Specifiers, name_of};
+use super::{Checker, linkage::Definition};
+use crate::source::Reach;
+use crate::typed::{Fill, Statement, Type, VariableId};
 use crate::{Checked, Refusal};
 
-/// Attributes that make code run where no call is written.
-const HIDDEN_CALLS: [&str; 3] = ["cleanup", "constructor", "destructor"];
-
-fn storage(declaration: &ast::Declaration) -> Option<&Storage> {
-    let classes = declaration.specifiers.iter().filter_map(|specifier| match &specifier.node {
-        ast::DeclarationSpecifier::StorageClass(class) => Some(&class.node),
-        _ => None,
-    });
-    // With one thread, a thread's own variables are the program's.
-    classes.into_iter().find(|&class| *class != Storage::ThreadLocal)
-}
-
-fn name_of(declarator: &Node<ast::Declarator>) -> &str {
-    declared_name(&declarator.node).map_or("", |name| &name.node.name)
+/// One declarator of a declaration, with its type.
+pub(super) struct Declared<'d, 'a> {
+    pub specifiers: &'d Specifiers<'a>,
+    pub declarator: &'a Node<ast::Declarator>,
+    pub attributes: Attributes<'a>,
+    pub ty: Qualified,
+    pub initializer: Option<&'a Node<ast::Initializer>>,
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn external_declaration(&mut self, of: &'a ast::ExternalDeclaration) -> Checked<()> {
-        match of {
-            ast::ExternalDeclaration::Declaration(Node { node: declaration, .. }) => {
-                let declarators = declaration.declarators.iter().map(|d| &d.node.declarator);
-                for declarator in declarators.clone() {
-                    self.refuse_hidden_calls(&declaration.specifiers, declarator)?;
-                }
-                if let Err(why) = self.declaration(declaration, &mut Vec::new()) {
-                    declarators
-                        .for_each(|d| self.declare(name_of(d), Symbol::Refused(why.clone())));
+    /// Reads the declarations of a file, but no body or initializer.
+    pub(super) fn file_scope(&mut self, file: usize) -> Checked<()> {
+        self.at_file_scope(file, |this| {
+            for declaration in &this.source().tree.0 {
+                this.innermost().fresh_symbols.clear();
+                this.innermost().fresh_tags.clear();
+                this.external_declaration(declaration)?;
+            }
+            this.require_claimed(0..usize::MAX, Reach::Program)
+        })
+    }
+
+    fn external_declaration(&mut self, of: &'a Node<ExternalDeclaration>) -> Checked<()> {
+        match &of.node {
+            ExternalDeclaration::Declaration(Node { node: declaration, span }) => {
+                let read = self.declaration(declaration, &mut Vec::new());
+                let read = read.and_then(|()| {
+                    self.require_claimed(span.start..span.end - 1, Reach::Declaration)
+                });
+                if let Err(why) = read {
+                    let declarators = declaration.declarators.iter().map(|it| &it.node.declarator);
+                    self.refuse_names(&declaration.specifiers, declarators, &why);
                 }
             }
-            ast::ExternalDeclaration::FunctionDefinition(syntax) => {
-                let ast::FunctionDefinition { specifiers, declarator, .. } = &syntax.node;
-                self.refuse_hidden_calls(specifiers, declarator)?;
-                let specified = self.specified_type(&Specifiers::of_declaration(specifiers));
-                let definition = Definition { specified, syntax, instances: Vec::new() };
-                self.definitions.insert(name_of(declarator), definition);
-                self.declare(name_of(declarator), Symbol::External);
+            ExternalDeclaration::FunctionDefinition(syntax) => {
+                if let Err(why) = self.function_definition(syntax) {
+                    self.refuse_names(&syntax.node.specifiers, [&syntax.node.declarator], &why);
+                }
             }
-            ast::ExternalDeclaration::StaticAssert(_) => {}
+            ExternalDeclaration::StaticAssert(assertion) => self.static_assertion(assertion)?,
         }
         Ok(())
     }
 
-    fn refuse_hidden_calls(
-        &self,
+    /// Leaves a refusal with all that a declaration at file scope has declared.
+    fn refuse_names(
+        &mut self,
         specifiers: &'a [Node<ast::DeclarationSpecifier>],
-        declarator: &Node<ast::Declarator>,
-    ) -> Checked<()> {
-        let specifiers = Specifiers::of_declaration(specifiers);
-        let is_present = |name: &&str| {
-            specifiers.has_attribute(name) || attribute(&declarator.node.extensions, name).is_some()
-        };
-        HIDDEN_CALLS.into_iter().find(is_present).map_or(Ok(()), |name| {
-            Err(Refusal::unsupported(self.span(declarator), format!("the attribute `{name}`")))
-        })
+        declarators: impl IntoIterator<Item = &'a Node<ast::Declarator>>,
+        why: &Refusal,
+    ) {
+        let storage = Specifiers::of_declaration(specifiers).storage;
+        for declarator in declarators {
+            match storage {
+                Some(Storage::Typedef) => {
+                    self.declare(name_of(declarator), Symbol::Refused(why.clone()))
+                }
+                _ => {
+                    self.refuse_entity(name_of(declarator), storage == Some(&Storage::Static), why)
+                }
+            }
+        }
+        for name in std::mem::take(&mut self.innermost().fresh_symbols) {
+            self.declare(name, Symbol::Refused(why.clone()));
+        }
+        for tag in std::mem::take(&mut self.innermost().fresh_tags) {
+            match self.innermost().tags.get(tag) {
+                Some(&Ok(Type::Struct(id))) => self.unit[id].refusal = Some(why.clone()),
+                _ => drop(self.innermost().tags.insert(tag, Err(why.clone()))),
+            }
+        }
+    }
+
+    /// One that we cannot evaluate says nothing of the program; one that is false does.
+    pub(super) fn static_assertion(&mut self, it: &'a Node<ast::StaticAssert>) -> Checked<()> {
+        match self.constant(&it.node.expression) {
+            Ok(value) if value.is_zero() => {
+                Err(Refusal::invalid(self.span(it), "this static assertion is false"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn function_definition(&mut self, syntax: &'a Node<ast::FunctionDefinition>) -> Checked<()> {
+        let (specifiers, declarator) =
+            (Specifiers::of_declaration(&syntax.node.specifiers), &syntax.node.declarator);
+        let specified = self.specified_type(&specifiers)?;
+        let attributes = specifiers.attributes_of(Some(declarator));
+        let ty = self.declared_type(&specified, Some(declarator), &attributes)?;
+        if !matches!(ty.ty, Type::Function(_)) {
+            let message = format!("`{}` has a body, but is no function", name_of(declarator));
+            return Err(Refusal::invalid(self.span(declarator), message));
+        }
+        let declared =
+            Declared { specifiers: &specifiers, declarator, attributes, ty, initializer: None };
+        self.declare_entity(&declared, Some(Definition::Function(syntax)))?;
+        self.require_claimed(syntax.span.start..declarator.span.start, Reach::Declaration)
     }
 
     pub(super) fn declaration(
@@ -70,136 +116,99 @@ impl<'a> Checker<'a> {
         declaration: &'a ast::Declaration,
         out: &mut Vec<Statement>,
     ) -> Checked<()> {
-        let specified =
-            self.specified_type(&Specifiers::of_declaration(&declaration.specifiers))?;
-        let storage = storage(declaration);
-        for item in &declaration.declarators {
-            let declarator = &item.node.declarator;
-            self.refuse_hidden_calls(&declaration.specifiers, declarator)?;
-            let is_extern = storage == Some(&Storage::Extern);
-            let external = External { specified: specified.clone(), is_extern, declarator: item };
-            match storage {
-                Some(Storage::Typedef) => self.define_type(&specified, declarator)?,
-                _ if is_extern || self.body.function.is_none() => self.declare_external(external),
-                Some(Storage::Static) => drop(self.static_variable(&external)?),
-                _ => self.automatic_variable(external, out)?,
-            }
-        }
-        Ok(())
-    }
-
-    fn define_type(&mut self, specified: &Type, by: &'a Node<ast::Declarator>) -> Checked<()> {
-        let ty = self.declared_type(specified, Some(by))?;
-        if let Type::Struct(id) = specified
-            && self.unit[*id].name.is_empty()
+        let specifiers = Specifiers::of_declaration(&declaration.specifiers);
+        // `struct s;` declares a new struct, even if an outer scope has one of that name.
+        if let Some(only) = specifiers.only_struct().filter(|it| it.declarations.is_none())
+            && declaration.declarators.is_empty()
+            && declaration.specifiers.len() == 1
         {
-            self.unit[*id].name = name_of(by).to_owned();
+            return self.own_struct(only, declaration.specifiers[0].span.start).map(drop);
         }
-        self.declare(name_of(by), Symbol::Typedef(ty));
+        let (specified, lengths) = self.with_lengths(|this| this.specified_type(&specifiers))?;
+        out.extend(lengths);
+        for Node { node: ast::InitDeclarator { declarator, initializer }, .. } in
+            &declaration.declarators
+        {
+            let attributes = specifiers.attributes_of(Some(declarator));
+            let (ty, lengths) = self.with_lengths(|this| {
+                this.declared_type(&specified, Some(declarator), &attributes)
+            })?;
+            out.extend(lengths);
+            let initializer = initializer.as_ref();
+            let declared =
+                Declared { specifiers: &specifiers, declarator, attributes, ty, initializer };
+            self.declare_one(&declared, out)?;
+        }
         Ok(())
     }
 
-    fn declare_external(&mut self, external: External<'a>) {
-        let name = name_of(&external.declarator.node.declarator);
-        self.externals.entry(name).or_default().push(external);
-        self.declare(name, Symbol::External);
+    fn declare_one(&mut self, it: &Declared<'_, 'a>, out: &mut Vec<Statement>) -> Checked<()> {
+        let is_function = matches!(it.ty.ty, Type::Function(_));
+        let is_extern = it.specifiers.storage == Some(&Storage::Extern);
+        match it.specifiers.storage {
+            Some(Storage::Typedef) => self.define_type(it),
+            _ if is_function || is_extern || self.body.function.is_none() => {
+                let tentative = (!is_function && !is_extern).then_some(Definition::Tentative);
+                self.declare_entity(it, it.initializer.map(Definition::Initialized).or(tentative))
+            }
+            Some(Storage::Static) => self.local_static(it),
+            _ => self.automatic_variable(it, out),
+        }
     }
 
-    /// The declaration that says most: one with an initializer, else one that defines.
-    fn best_declaration(&self, name: &str) -> Option<External<'a>> {
-        let rank = |it: &&External<'_>| (it.declarator.node.initializer.is_some(), !it.is_extern);
-        self.externals.get(name)?.iter().rev().max_by_key(rank).cloned()
+    fn define_type(&mut self, it: &Declared<'_, 'a>) -> Checked<()> {
+        let (name, asked) = (name_of(it.declarator), self.claim_aligned(&it.attributes)?);
+        if asked.is_some() && !self.input.is_in_system_header(self.span(it.declarator)) {
+            self.realigned.push(it.ty.ty.clone());
+        }
+        if let Type::Struct(id) = it.ty.ty
+            && self.unit[id].name.is_empty()
+        {
+            self.unit[id].name = name.to_owned();
+        }
+        let ty = Qualified { alignment: asked.or(it.ty.alignment), ..it.ty.clone() };
+        self.declare(name, Symbol::Typedef(ty));
+        Ok(())
     }
 
-    /// The type with which a name with linkage is declared.
-    pub(super) fn external_type(&mut self, name: &str) -> Checked<Option<Type>> {
-        let Some(External { specified, declarator, .. }) = self.best_declaration(name) else {
-            return Ok(None);
-        };
-        let declarator = Some(&declarator.node.declarator);
-        self.at_file_scope(|this| this.declared_type(&specified, declarator)).map(Some)
-    }
-
-    /// The variable that a name with linkage stands for; `None` for a function.
-    pub(super) fn external_variable(
+    fn automatic_variable(
         &mut self,
-        name: &str,
-        at: Span,
-    ) -> Checked<Option<VariableId>> {
-        let Some(external) = self.best_declaration(name) else { return Ok(None) };
-        if let Some(&known) = self.statics.get(&external.declarator.span.start) {
-            return Ok(Some(known));
+        it: &Declared<'_, 'a>,
+        out: &mut Vec<Statement>,
+    ) -> Checked<()> {
+        let (name, span) = (name_of(it.declarator), self.span(it.declarator));
+        // Nothing is known of an address anyway.
+        self.claim_alignment(&it.attributes)?;
+        if it.ty.ty.varies_in_length() {
+            self.open_tail(out);
         }
-        match self.external_type(name)? {
-            Some(Type::Function(_)) => Ok(None),
-            Some(ty) if is_undefined(&external) && ty.as_int().is_none() => {
-                Err(Refusal::unsupported(at, format!("`{name}`, which this file does not define")))
-            }
-            _ => self.at_file_scope(|this| this.static_variable(&external)).map(Some),
-        }
+        let variable = self.add_variable(name, it.ty.ty.clone());
+        self.unit[variable].is_volatile = it.ty.is_volatile;
+        self.declare(name, Symbol::Variable(variable));
+        self.define(variable, it.initializer, Fill::Indeterminate, span, out)?;
+        self.register_cleanup(variable, it, out)
     }
 
-    fn static_variable(&mut self, external: &External<'a>) -> Checked<VariableId> {
-        let Node { node: ast::InitDeclarator { declarator, initializer }, span } =
-            external.declarator;
-        // A function that is checked once for each call still has one copy of its statics.
-        if let Some(&known) = self.statics.get(&span.start) {
-            self.declare(name_of(declarator), Symbol::Variable(known));
-            return Ok(known);
-        }
-        let ty = self.declared_type(&external.specified, Some(declarator))?;
-        let variable = self.add_static(name_of(declarator), ty);
-        self.statics.insert(span.start, variable);
-        self.declare(name_of(declarator), Symbol::Variable(variable));
-        let fill = if is_undefined(external) { Fill::Indeterminate } else { Fill::Zero };
-        let mut startup = Vec::new();
-        self.define(variable, initializer.as_ref(), fill, self.span(declarator), &mut startup)?;
-        let first_value = match startup.last().map(|last| &last.kind) {
-            _ if self.unit[variable].ty.as_int().is_none() => None,
-            Some(StatementKind::Declare(_, Some(Fill::Zero))) => Some(0.into()),
-            Some(StatementKind::Evaluate(Expr { kind: ExprKind::Assign(_, value), .. })) => {
-                self.unit.constant(value)
-            }
-            _ => None,
+    fn register_cleanup(
+        &mut self,
+        variable: VariableId,
+        it: &Declared<'_, 'a>,
+        out: &[Statement],
+    ) -> Checked<()> {
+        let span = self.span(it.declarator);
+        let function = match self.claim(&it.attributes, "cleanup")[..] {
+            [] => return Ok(()),
+            [[Node { node: ast::Expression::Identifier(function), .. }]] => &function.node.name,
+            _ => return Err(Refusal::invalid(span, "a variable has one `cleanup` function")),
         };
-        self.first_values.extend(first_value.map(|value| (variable, value)));
-        self.unit.startup.extend(startup);
-        Ok(variable)
+        let Symbol::Linked(function) = self.symbol(function, span)? else {
+            return Err(Refusal::invalid(span, format!("`{function}` is no function")));
+        };
+        let address = self.address(self.variable(variable, span))?;
+        let scope = self.open_tail(out);
+        let call = self
+            .call_entity(function, Call::of(vec![Argument::Checked(address)], Usage::None, span))?;
+        self.unit[scope].cleanups.push(call);
+        Ok(())
     }
-
-    fn automatic_variable(&mut self, of: External<'a>, out: &mut Vec<Statement>) -> Checked<()> {
-        let ast::InitDeclarator { declarator, initializer } = &of.declarator.node;
-        self.body.lengths = Some(Vec::new());
-        let ty = self.declared_type(&of.specified, Some(declarator));
-        out.extend(self.body.lengths.take().into_iter().flatten());
-        if matches!(ty, Ok(Type::Function(_))) {
-            self.declare_external(of);
-            return Ok(());
-        }
-        let variable = self.add_variable(name_of(declarator), ty?);
-        self.declare(name_of(declarator), Symbol::Variable(variable));
-        self.define(variable, initializer.as_ref(), Fill::Indeterminate, self.span(declarator), out)
-    }
-
-    /// A new variable, with the statement that sets it to `value`.
-    pub(super) fn remember(&mut self, name: &str, value: Expr) -> (VariableId, Statement) {
-        let variable = self.add_variable(name, value.ty.clone());
-        self.unit[variable].is_auxiliary = true;
-        let target = self.variable(variable, value.span);
-        (variable, assignment(target, value).into_statement())
-    }
-
-    pub(super) fn variable(&self, variable: VariableId, span: Span) -> Expr {
-        Expr::new(ExprKind::Variable(variable), self.unit[variable].ty.clone(), span)
-    }
-}
-
-fn is_undefined(external: &External<'_>) -> bool {
-    external.is_extern && external.declarator.node.initializer.is_none()
-}
-
-/// `target = value`, where the two have one type.
-pub(super) fn assignment(target: Expr, value: Expr) -> Expr {
-    let (ty, span) = (target.ty.clone(), target.span.to(value.span));
-    Expr::new(ExprKind::Assign(target.into(), value.into()), ty, span)
 }

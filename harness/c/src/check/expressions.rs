@@ -1,20 +1,28 @@
-//! Expressions and conversions.
+//! Expressions.
 
 use domains::lang::{Arithmetic, Int, Relation, Span};
 use lang_c::ast::{self, Expression};
 use lang_c::span::Node;
 
+use super::calls::Usage;
 use super::operators::binary;
-use super::types::{FLOATS, FUNCTION_POINTERS};
-use super::{Checker, Symbol, literals};
-use crate::typed::{Expr, ExprKind, IntType, Length, Operation, StatementKind, Type};
-use crate::{Checked, Refusal};
+use super::scopes::{Symbol, sequence};
+use super::{Checker, literals};
+use crate::source::OMITTED_OPERAND;
+use crate::typed::{Expr, ExprKind, IntType, Length, Operation, Type};
+use crate::{Checked, DataModel, Refusal};
 
 pub(super) type Syntax = Node<Expression>;
+
+pub(super) const FUNCTION_NAMES: [&str; 3] = ["__func__", "__FUNCTION__", "__PRETTY_FUNCTION__"];
 
 impl<'a> Checker<'a> {
     /// An expression as it stands, which may be an array or have a type that we cannot compute with.
     pub(super) fn expression(&mut self, syntax: &'a Syntax) -> Checked<Expr> {
+        self.expression_for(syntax, Usage::Value)
+    }
+
+    fn expression_for(&mut self, syntax: &'a Syntax, usage: Usage) -> Checked<Expr> {
         let span = self.span(syntax);
         let unsupported = |construct| Err(Refusal::unsupported(span, construct));
         self.nested(span, |this| match &syntax.node {
@@ -22,57 +30,78 @@ impl<'a> Checker<'a> {
             Expression::Constant(constant) => match &constant.node {
                 ast::Constant::Integer(it) => literals::integer(it, this.unit.model, span),
                 ast::Constant::Character(it) => literals::character(it, span),
-                ast::Constant::Float(_) => unsupported(FLOATS),
+                ast::Constant::Float(it) => this.float_literal(it, span),
             },
             Expression::StringLiteral(string) => this.string_literal(string),
             Expression::CompoundLiteral(literal) => this.compound_literal(&literal.node, span),
             Expression::Member(member) => this.member(&member.node, span),
-            Expression::Call(call) => this.call(&call.node, span),
+            Expression::Call(call) => this.call(call, usage, span),
             Expression::SizeOfTy(of) => {
-                this.type_name(&of.node.0).and_then(|t| this.size(&t, span))
+                let (named, lengths) = this.with_lengths(|this| this.type_name(&of.node.0))?;
+                Ok(sequence(
+                    if named.ty.varies_in_length() { lengths } else { Vec::new() },
+                    this.size(&named.ty, span)?,
+                ))
             }
             Expression::SizeOfVal(of) => {
-                this.expression(&of.node.0).and_then(|operand| this.size(&operand.ty, span))
+                this.unevaluated(&of.node.0).and_then(|operand| this.size(&operand.ty, span))
             }
+            Expression::AlignOf(of) => this.alignment(of, span),
+            Expression::OffsetOf(of) => this.offset_of(&of.node, span),
             Expression::UnaryOperator(unary) => this.unary(&unary.node, span),
             Expression::BinaryOperator(binary) => this.binary(&binary.node, span),
             Expression::Cast(cast) => this.cast(&cast.node, span),
-            Expression::Conditional(conditional) => this.conditional(&conditional.node, span),
-            Expression::Comma(operands) => {
-                let mut all = this.operands(operands)?;
-                let last = all.pop().unwrap_or_else(|| nothing(span));
-                Ok(last.after(all))
+            Expression::Conditional(conditional) => {
+                this.conditional(&conditional.node, usage, span)
             }
-            Expression::Statement(block) => this.statement_expression(block, span),
-            Expression::AlignOf(_) => unsupported("`_Alignof`"),
+            Expression::Comma(operands) => {
+                let Some((last, first)) = operands.split_last() else { return Ok(nothing(span)) };
+                let effects = first.iter().map(|it| this.used(it, Usage::None));
+                let effects = effects.collect::<Checked<Vec<_>>>()?;
+                Ok(this.used(last, usage)?.after(effects))
+            }
+            Expression::Statement(block) => this.statement_expression(block, usage, span),
             Expression::GenericSelection(_) => unsupported("`_Generic`"),
-            Expression::OffsetOf(_) => unsupported("`offsetof`"),
             Expression::VaArg(_) => unsupported("variadic functions"),
         })
     }
 
+    /// The operand of `sizeof` or `typeof`, which C does evaluate if its size varies.
+    pub(super) fn unevaluated(&mut self, syntax: &'a Syntax) -> Checked<Expr> {
+        let operand = self.expression(syntax)?;
+        let pointee = operand.ty.pointee().unwrap_or(&operand.ty);
+        match pointee.varies_in_length() && operand.has_effects() {
+            true => {
+                Err(Refusal::unsupported(operand.span, "effects in an operand of variable length"))
+            }
+            false => Ok(operand),
+        }
+    }
+
     /// An expression that is evaluated. It may be `void`.
     pub(super) fn value(&mut self, syntax: &'a Syntax) -> Checked<Expr> {
-        let expr = self.expression(syntax)?;
+        self.used(syntax, Usage::Value)
+    }
+
+    /// The same, of whose value only so much is looked at. If nothing is, it may have none.
+    pub(super) fn used(&mut self, syntax: &'a Syntax, usage: Usage) -> Checked<Expr> {
+        let expr = self.expression_for(syntax, usage)?;
         self.evaluated(expr)
     }
 
     pub(super) fn evaluated(&mut self, expr: Expr) -> Checked<Expr> {
         self.require_supported(&expr)?;
         match expr.ty {
-            Type::Array(..) => self.address(expr),
+            Type::Array(..) => self.first_element(expr),
+            Type::Function(_) => self.address(expr),
+            Type::Struct(_) => self.require_complete(&expr.ty, expr.span).map(|()| expr),
             _ => Ok(expr),
         }
-    }
-
-    pub(super) fn operands(&mut self, all: &'a [Syntax]) -> Checked<Vec<Expr>> {
-        all.iter().map(|operand| self.value(operand)).collect()
     }
 
     pub(super) fn require_supported(&self, expr: &Expr) -> Checked<()> {
         match expr.ty {
             Type::Opaque(construct, _) => Err(Refusal::unsupported(expr.span, construct)),
-            Type::Function(_) => Err(Refusal::unsupported(expr.span, FUNCTION_POINTERS)),
             _ => Ok(()),
         }
     }
@@ -84,135 +113,120 @@ impl<'a> Checker<'a> {
         Ok(resized(value, ty.promoted()))
     }
 
-    /// An integer or a pointer, which is compared with zero.
+    /// A scalar, which is compared with zero.
     pub(super) fn condition(&mut self, syntax: &'a Syntax) -> Checked<Expr> {
-        let value = self.value(syntax)?;
-        match value.ty {
-            Type::Pointer(..) => Ok(is_not_null(value)),
-            _ => int_type(&value).map(|_| value),
-        }
+        let value = self.used(syntax, Usage::Sign)?;
+        self.truth(value)
     }
 
     pub(super) fn constant(&mut self, syntax: &'a Syntax) -> Checked<Int> {
         let value = self.integer(syntax)?;
-        let constant = self.unit.constant(&value);
-        constant.ok_or_else(|| Refusal::invalid(value.span, "expected an integer constant"))
+        self.value_of(&value)
+    }
+
+    pub(super) fn value_of(&self, constant: &Expr) -> Checked<Int> {
+        let value = self.unit.constant(constant);
+        value.ok_or_else(|| Refusal::invalid(constant.span, "expected an integer constant"))
     }
 
     fn identifier(&mut self, name: &str, span: Span) -> Checked<Expr> {
+        if let Some(function) = self.body.function.filter(|_| FUNCTION_NAMES.contains(&name)) {
+            let units = self.unit[function].name.bytes().map(u32::from).collect();
+            return Ok(self.text(IntType::CHAR, units, span));
+        }
         let variable = match self.symbol(name, span)? {
             Symbol::Enumerator(value, ty) => return Ok(Expr::integer(value, ty, span)),
-            Symbol::Variable(variable) => Some(variable),
-            Symbol::External => self.external_variable(name, span)?,
+            Symbol::Variable(variable) => variable,
+            Symbol::Linked(id) if self.linkage[id].is_function() => {
+                return self.function_designator(id, span);
+            }
+            Symbol::Linked(id) => {
+                let variable = self.linked_variable(id, span)?;
+                let (found, declared) =
+                    (self.variable(variable, span), self.linkage[id].ty.ty.clone());
+                // The library's `stdout` is no `FILE *`.
+                if found.ty.region().is_some() && !found.ty.is_like(&declared) {
+                    return self.convert(found, &declared);
+                }
+                variable
+            }
             _ => return Err(Refusal::invalid(span, format!("`{name}` is a type"))),
         };
-        let variable = variable.ok_or_else(|| Refusal::unsupported(span, FUNCTION_POINTERS))?;
         self.mentioned.insert(variable);
         Ok(self.variable(variable, span))
     }
 
+    /// GNU C gives `void` and functions the size 1.
     pub(super) fn size(&mut self, of: &Type, span: Span) -> Checked<Expr> {
         let size_type = self.unit.model.size_type();
-        if let Type::Array(element, Length::Variable(length)) = of {
-            let length = resized(self.variable(*length, span), size_type);
-            let times = Operation::Arithmetic(Arithmetic::Multiply);
-            return Ok(binary(times, length, self.size(element, span)?, span));
-        }
-        match (self.unit.layout(of), of) {
-            (Some(layout), _) if size_type.contains(&layout.size.into()) => {
-                Ok(Expr::integer(layout.size, size_type, span))
+        let count = match of {
+            Type::Void | Type::Function(_) => return Ok(Expr::integer(1, size_type, span)),
+            Type::Array(_, Length::Variable(length)) => {
+                resized(self.variable(*length, span), size_type)
             }
-            (_, Type::Opaque(construct, _)) => Err(Refusal::unsupported(span, construct)),
+            Type::Array(_, Length::Fixed(length)) if of.varies_in_length() => {
+                Expr::integer(*length, size_type, span)
+            }
             _ => {
-                self.require_complete(of, span)?;
-                let construct = "the size of a type that is huge, packed or aligned, or has \
-                                 bit-fields or a flexible array member";
-                Err(Refusal::unsupported(span, construct))
+                let size = self.layout(&of.clone().into(), span)?.size;
+                return match size_type.contains(&size.into()) {
+                    true => Ok(Expr::integer(size, size_type, span)),
+                    false => Err(Refusal::invalid(span, "this type is too large")),
+                };
             }
-        }
-    }
-
-    fn cast(&mut self, cast: &'a ast::CastExpression, span: Span) -> Checked<Expr> {
-        let ty = self.type_name(&cast.type_name)?;
-        // `(void) x` silences a warning, and asks nothing of `x`.
-        if ty == Type::Void && matches!(cast.expression.node, Expression::Identifier(_)) {
-            return Ok(nothing(span));
-        }
-        let operand = self.value(&cast.expression)?;
-        Ok(Expr { span, ..self.convert(operand, &ty)? })
-    }
-
-    pub(super) fn convert(&mut self, value: Expr, to: &Type) -> Checked<Expr> {
-        let span = value.span;
-        match (&value.ty, to) {
-            (_, Type::Opaque(construct, _)) => Err(Refusal::unsupported(span, construct)),
-            (_, Type::Void) => Ok(nothing(span).after([value])),
-            (Type::Int(_), Type::Int(to)) => Ok(resized(value, *to)),
-            (Type::Pointer(..), Type::Int(IntType::BOOL)) => {
-                Ok(resized(is_not_null(value), IntType::BOOL))
-            }
-            (Type::Int(_), Type::Pointer(..)) if self.unit.constant(&value) == Some(Int::ZERO) => {
-                Ok(Expr::new(ExprKind::Null, to.clone(), span))
-            }
-            (Type::Int(_), Type::Pointer(..)) | (Type::Pointer(..), Type::Int(_)) => {
-                Err(Refusal::unsupported(span, "a cast between a pointer and an integer"))
-            }
-            (Type::Pointer(_, from), Type::Pointer(_, into)) => {
-                if !matches!(value.kind, ExprKind::Null) && !self.unit.regions.merge(*from, *into) {
-                    let construct = "a cast between pointers to different types";
-                    return Err(Refusal::unsupported(span, construct));
-                }
-                Ok(Expr { ty: to.clone(), ..value })
-            }
-            (Type::Struct(from), Type::Struct(into)) if from == into => Ok(value),
-            (Type::Void, _) => Err(Refusal::invalid(span, "this expression has no value")),
-            _ => Err(Refusal::invalid(span, "this value has the wrong type")),
-        }
-    }
-
-    /// Converts two operands to one type.
-    pub(super) fn balance(&mut self, left: Expr, right: Expr) -> Checked<(Expr, Expr)> {
-        let ty = match (&left.ty, &right.ty) {
-            (Type::Int(left), Type::Int(right)) => Type::Int(left.common(*right)),
-            (Type::Void, _) | (_, Type::Void) => Type::Void,
-            (Type::Int(_), other) => other.clone(),
-            (_, other @ Type::Pointer(..)) if matches!(left.kind, ExprKind::Null) => other.clone(),
-            (own, _) => own.clone(),
         };
-        Ok((self.convert(left, &ty)?, self.convert(right, &ty)?))
+        let Type::Array(element, _) = of else { unreachable!("only arrays vary in length") };
+        let times = Operation::Arithmetic(Arithmetic::Multiply);
+        Ok(binary(times, count, self.size(element, span)?, span))
     }
 
-    fn conditional(&mut self, syntax: &'a ast::ConditionalExpression, span: Span) -> Checked<Expr> {
-        let test = self.condition(&syntax.condition)?;
-        let then = self.value(&syntax.then_expression)?;
-        let otherwise = self.value(&syntax.else_expression)?;
-        let (then, otherwise) = self.balance(then, otherwise)?;
+    fn alignment(&mut self, of: &'a Node<ast::AlignOf>, span: Span) -> Checked<Expr> {
+        let named = self.type_name(&of.node.0)?;
+        let mut alignment = self.layout(&named, span)?.alignment;
+        // GNU's spelling gives what a variable gets, which on ILP32 may be more than a member does.
+        let is_wide = named.ty.innermost().as_number().is_some_and(|ty| ty.bits == 64);
+        let is_gnu = self.source().code[of.span.start..].starts_with("__");
+        if self.unit.model == DataModel::Ilp32 && is_gnu && is_wide && named.alignment.is_none() {
+            alignment = 8;
+        }
+        Ok(Expr::integer(alignment, self.unit.model.size_type(), span))
+    }
+
+    fn conditional(
+        &mut self,
+        it: &'a ast::ConditionalExpression,
+        usage: Usage,
+        span: Span,
+    ) -> Checked<Expr> {
+        let is_omitted = matches!(&it.then_expression.node, Expression::Identifier(name) if name.node.name == OMITTED_OPERAND);
+        let (test, then) = if is_omitted {
+            let value = self.value(&it.condition)?;
+            let (value, evaluation) = match self.unit.constant(&value) {
+                Some(_) => (value, Vec::new()),
+                None => {
+                    let (variable, evaluation) = self.remember("tested", value);
+                    (variable, vec![evaluation])
+                }
+            };
+            (sequence(evaluation, self.truth(value.clone())?), value)
+        } else {
+            (self.condition(&it.condition)?, self.used(&it.then_expression, usage)?)
+        };
+        let otherwise = self.used(&it.else_expression, usage)?;
+        let (then, otherwise) = match usage {
+            Usage::None => {
+                (self.convert(then, &Type::Void)?, self.convert(otherwise, &Type::Void)?)
+            }
+            _ => self.balance(then, otherwise)?,
+        };
         let ty = then.ty.clone();
         Ok(Expr::new(ExprKind::Conditional(test.into(), then.into(), otherwise.into()), ty, span))
-    }
-
-    /// GNU's `({ … })`, which has the value of its last statement.
-    fn statement_expression(&mut self, it: &'a Node<ast::Statement>, span: Span) -> Checked<Expr> {
-        let ast::Statement::Compound(items) = &it.node else {
-            return Err(Refusal::invalid(span, "expected a block"));
-        };
-        let (scope, mut statements) = self.block(items)?;
-        let ends_in_value = matches!(
-            items.last().map(|item| &item.node),
-            Some(ast::BlockItem::Statement(Node { node: ast::Statement::Expression(Some(_)), .. }))
-        );
-        let value = match statements.pop_if(|_| ends_in_value).map(|last| last.kind) {
-            Some(StatementKind::Evaluate(value)) => Some(Box::new(value)),
-            _ => None,
-        };
-        let ty = value.as_ref().map_or(Type::Void, |value| value.ty.clone());
-        Ok(Expr::new(ExprKind::Sequence(Some(scope), statements, value), ty, span))
     }
 }
 
 /// The `void` expression without effect.
 pub(super) fn nothing(span: Span) -> Expr {
-    Expr::new(ExprKind::Sequence(None, Vec::new(), None), Type::Void, span)
+    Expr::statements(Vec::new(), span)
 }
 
 pub(super) fn int_type(expr: &Expr) -> Checked<IntType> {
@@ -232,9 +246,4 @@ pub(super) fn resized(value: Expr, to: IntType) -> Expr {
 pub(super) fn compare(relation: Relation, left: Expr, right: Expr) -> Expr {
     let span = left.span.to(right.span);
     Expr::new(ExprKind::Compare(relation, left.into(), right.into()), Type::INT, span)
-}
-
-fn is_not_null(pointer: Expr) -> Expr {
-    let null = Expr::new(ExprKind::Null, pointer.ty.clone(), pointer.span);
-    compare(Relation::Ne, pointer, null)
 }

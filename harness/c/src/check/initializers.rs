@@ -1,26 +1,29 @@
 //! Initializers to assignments.
+//!
+//! Each scalar, or struct that is copied whole, is known by its *path*: the positions of the members
+//! and elements that lead to it. An initializer replaces all that earlier ones gave below its path
+//! (C11 6.7.9p19), and what is left is assigned in the order of the paths, as gcc does it.
+
+use std::collections::BTreeMap;
 
 use domains::lang::Span;
 use lang_c::ast::{self, Initializer};
 use lang_c::span::Node;
 
-use super::declarations::assignment;
+use super::scopes::{assignment, sequence};
 use super::{Checker, literals};
 use crate::typed::{
     Expr, ExprKind, Fill, IntType, Length, Statement, StatementKind, Type, VariableId,
 };
 use crate::{Checked, Refusal};
 
+/// The most elements that `[a ... b] = v` may name.
+const RANGE: u64 = 1 << 16;
+
 type Items = [Node<ast::InitializerListItem>];
 
-/// What the initializer of one object comes to.
-#[derive(Default)]
-struct Assignments {
-    statements: Vec<Statement>,
-    /// How many scalars they set, unless designators make that hard to tell.
-    scalars: u64,
-    has_designators: bool,
-}
+/// The target and the value of each assignment, by path.
+type Assignments = BTreeMap<Vec<u64>, (Expr, Expr)>;
 
 /// An aggregate, and the position of the member or element that is next.
 type Cursor = (Expr, u64);
@@ -35,8 +38,10 @@ fn string_in(initializer: &Initializer) -> Option<&Node<ast::StringLiteral>> {
     }
 }
 
-fn is_text(ty: &Type) -> bool {
-    matches!(ty, Type::Array(element, _) if element.as_int().is_some_and(|int| int.bits == 8))
+/// Whether a string literal gives an object of this type its elements.
+fn is_text(ty: &Type, string: Option<&Node<ast::StringLiteral>>) -> bool {
+    let width = string.map(|string| literals::element_of(&string.node).bits);
+    matches!(ty, Type::Array(element, _) if width.is_some() && element.as_int().map(|int| int.bits) == width)
 }
 
 impl<'a> Checker<'a> {
@@ -54,10 +59,9 @@ impl<'a> Checker<'a> {
             out.push(Statement { kind: StatementKind::Declare(variable, Some(otherwise)), span });
             return Ok(());
         };
-        let initialize = |this: &mut Self, target, set: &mut Assignments| {
+        self.define_by(variable, span, out, |this, target, set| {
             this.initialize(target, &initializer.node, set)
-        };
-        self.define_by(variable, span, out, initialize)
+        })
     }
 
     fn define_by(
@@ -67,23 +71,26 @@ impl<'a> Checker<'a> {
         out: &mut Vec<Statement>,
         initialize: impl FnOnce(&mut Self, Expr, &mut Assignments) -> Checked<u64>,
     ) -> Checked<()> {
-        let mut set = Assignments::default();
+        let mut set = Assignments::new();
         let length = initialize(self, self.variable(variable, span), &mut set)?;
         if let Type::Array(_, unknown @ Length::Unknown) = &mut self.unit[variable].ty {
             *unknown = Length::Fixed(length);
         }
-        self.require_complete(&self.unit[variable].ty, span)?;
-        let is_whole = !set.has_designators && set.scalars == self.scalars(&self.unit[variable].ty);
-        let may_read_itself = self.mentioned.contains(&variable);
-        let fill = match is_whole {
-            true if self.unit[variable].owner.is_some() => {
-                may_read_itself.then_some(Fill::Indeterminate)
-            }
-            true => None,
-            false => Some(Fill::Zero),
+        let declared = &self.unit[variable];
+        self.require_complete(&declared.ty, span)?;
+        let given = set.values().map(|it| self.scalars(&it.0.ty)).fold(0, u64::saturating_add);
+        let is_whole = given == self.scalars(&declared.ty) && !self.unit.is_irregular(&declared.ty);
+        let may_read_itself = declared.owner.is_some() && self.mentioned.contains(&variable);
+        let fill = if is_whole {
+            may_read_itself.then_some(Fill::Indeterminate)
+        } else {
+            Some(Fill::Zero)
         };
+        self.note_order(&set.values().map(|it| &it.1).collect::<Vec<_>>());
         out.push(Statement { kind: StatementKind::Declare(variable, fill), span });
-        out.extend(set.statements);
+        out.extend(
+            set.into_values().map(|(target, value)| assignment(target, value).into_statement()),
+        );
         Ok(())
     }
 
@@ -92,36 +99,24 @@ impl<'a> Checker<'a> {
         literal: &'a ast::CompoundLiteral,
         span: Span,
     ) -> Checked<Expr> {
-        let ty = self.type_name(&literal.type_name)?;
-        let (variable, mut statements) = (self.add_variable("literal", ty), Vec::new());
+        let named = self.without_lengths(|this| this.type_name(&literal.type_name))?;
+        let (variable, mut statements) = (self.add_variable("literal", named.ty), Vec::new());
         self.define_by(variable, span, &mut statements, |this, target, set| {
             this.initialize_from_list(target, &literal.initializer_list, set)
         })?;
-        let value = self.variable(variable, span);
-        let ty = value.ty.clone();
-        Ok(Expr::new(ExprKind::Sequence(None, statements, Some(value.into())), ty, span))
-    }
-
-    pub(super) fn string_literal(&mut self, string: &Node<ast::StringLiteral>) -> Checked<Expr> {
-        let ty = Type::Array(Type::Int(IntType::CHAR).into(), Length::Unknown);
-        let (variable, span) = (self.add_static("string", ty), self.span(string));
-        let mut startup = Vec::new();
-        self.define_by(variable, span, &mut startup, |this, target, set| {
-            this.initialize_from_string(target, string, set)
-        })?;
-        self.unit.startup.extend(startup);
-        Ok(self.variable(variable, span))
+        Ok(sequence(statements, self.variable(variable, span)))
     }
 
     /// Returns how many members or elements the initializer spans.
     fn initialize(&mut self, it: Expr, by: &'a Initializer, set: &mut Assignments) -> Checked<u64> {
-        match (by, string_in(by).filter(|_| is_text(&it.ty))) {
+        match (by, string_in(by).filter(|&string| is_text(&it.ty, Some(string)))) {
             (_, Some(string)) => self.initialize_from_string(it, string, set),
             (Initializer::List(items), _) => {
                 self.nested(it.span, |this| this.initialize_from_list(it, items, set))
             }
-            (Initializer::Expression(value), _) => {
-                let value = self.value(value)?;
+            (Initializer::Expression(syntax), _) => {
+                let value = self.value(syntax)?;
+                let value = self.observed_for(&it.ty, syntax, value);
                 self.set(it, value, set).map(|()| 1)
             }
         }
@@ -129,9 +124,43 @@ impl<'a> Checker<'a> {
 
     fn set(&mut self, target: Expr, value: Expr, set: &mut Assignments) -> Checked<()> {
         let value = self.convert(value, &target.ty)?;
-        set.scalars = set.scalars.saturating_add(self.scalars(&target.ty));
-        set.statements.push(assignment(target, value).into_statement());
+        let path = self.clear(&target, set)?;
+        set.insert(path, (target, value));
         Ok(())
+    }
+
+    /// Drops what earlier initializers gave an object, and the other members of the unions that it
+    /// lies in. Returns its path.
+    fn clear(&self, object: &Expr, set: &mut Assignments) -> Checked<Vec<u64>> {
+        let path = self.path_of(object, set)?;
+        let below = set.range(path.clone()..).map(|it| it.0).take_while(|it| it.starts_with(&path));
+        below.cloned().collect::<Vec<_>>().iter().for_each(|it| drop(set.remove(it)));
+        Ok(path)
+    }
+
+    fn path_of(&self, object: &Expr, set: &mut Assignments) -> Checked<Vec<u64>> {
+        let (whole, position) = match &object.kind {
+            ExprKind::Member(whole, position) => (whole, *position as u64),
+            ExprKind::Element(whole, index) => {
+                (whole, self.value_of(index)?.try_into().expect("it was made of a position"))
+            }
+            _ => return Ok(Vec::new()),
+        };
+        let mut path = self.path_of(whole, set)?;
+        if set.contains_key(&path) {
+            // gcc drops the whole struct, and clang keeps the rest of it.
+            let construct = "an initializer for part of a struct that another gives as a whole";
+            return Err(Refusal::unsupported(whole.span, construct));
+        }
+        if self.is_union(&whole.ty) {
+            set.retain(|other, _| !other.starts_with(&path) || other[path.len()] == position);
+        }
+        path.push(position);
+        Ok(path)
+    }
+
+    fn is_union(&self, ty: &Type) -> bool {
+        matches!(ty, Type::Struct(id) if self.unit[*id].is_union)
     }
 
     fn initialize_from_string(
@@ -141,13 +170,24 @@ impl<'a> Checker<'a> {
         set: &mut Assignments,
     ) -> Checked<u64> {
         let span = self.span(string);
+        self.require_elements(&array)?;
+        self.clear(&array, set)?;
         let mut cursor = (array, 0);
-        for byte in literals::string(&string.node, span)?.into_iter().chain([0]) {
+        for unit in literals::string(&string.node, span)?.1.into_iter().chain([0]) {
             let Some(element) = self.at(&cursor) else { break };
-            self.set(element, Expr::integer(byte, IntType::INT, span), set)?;
+            self.set(element, Expr::integer(unit, IntType::unsigned(32), span), set)?;
             cursor.1 += 1;
         }
         Ok(cursor.1)
+    }
+
+    fn require_elements(&self, target: &Expr) -> Checked<()> {
+        match target.ty {
+            Type::Array(_, Length::Fixed(0)) => {
+                Err(Refusal::unsupported(target.span, "an initializer for a flexible array member"))
+            }
+            _ => self.require_supported(target),
+        }
     }
 
     fn initialize_from_list(
@@ -158,75 +198,111 @@ impl<'a> Checker<'a> {
     ) -> Checked<u64> {
         if let [only] = items
             && (target.ty.is_scalar()
-                || is_text(&target.ty) && string_in(&only.node.initializer.node).is_some())
+                || is_text(&target.ty, string_in(&only.node.initializer.node)))
         {
             return self.initialize(target, &only.node.initializer.node, set);
         }
-        self.require_supported(&target)?;
+        if !items.is_empty() {
+            self.require_elements(&target)?;
+        }
+        self.clear(&target, set)?;
         // Where braces are left out, the items run on through the aggregates on this path.
         let (mut path, mut length) = (vec![(target, 0)], 0);
         for item in items {
-            let (span, initializer) = (self.span(item), &item.node.initializer.node);
-            if !item.node.designation.is_empty() {
-                set.has_designators = true;
-                self.designate(&mut path, &item.node.designation)?;
+            for position in self.range_in(item)? {
+                if !item.node.designation.is_empty() {
+                    self.designate(&mut path, &item.node.designation, position)?;
+                }
+                self.initialize_next(&mut path, item, position.is_some(), set)?;
+                length = path[0].1.saturating_add(1).max(length);
+                self.advance(&mut path);
             }
-            while path.len() > 1 && self.at(&path[path.len() - 1]).is_none() {
-                path.pop();
-                advance(&mut path);
-            }
-            let mut slot = self.next_slot(&path, span)?;
-            let is_string = string_in(initializer).is_some();
-            let value = match initializer {
-                Initializer::Expression(value) if !is_string => Some(self.value(value)?),
-                _ => None,
-            };
-            while matches!(slot.ty, Type::Array(..) | Type::Struct(_))
-                && value.as_ref().map_or(is_string && !is_text(&slot.ty), |v| v.ty != slot.ty)
-            {
-                path.push((slot, 0));
-                slot = self.next_slot(&path, span)?;
-            }
-            match value {
-                Some(value) => self.set(slot, value, set)?,
-                None => drop(self.initialize(slot, initializer, set)?),
-            }
-            length = path[0].1.saturating_add(1).max(length);
-            advance(&mut path);
         }
         Ok(length)
+    }
+
+    fn initialize_next(
+        &mut self,
+        path: &mut Vec<Cursor>,
+        item: &'a Node<ast::InitializerListItem>,
+        is_repeated: bool,
+        set: &mut Assignments,
+    ) -> Checked<()> {
+        let (span, initializer) = (self.span(item), &item.node.initializer.node);
+        while path.len() > 1 && self.at(&path[path.len() - 1]).is_none() {
+            path.pop();
+            self.advance(path);
+        }
+        let (mut slot, string) = (self.next_slot(path, span)?, string_in(initializer));
+        let value = match initializer {
+            Initializer::Expression(value) if string.is_none() => Some(self.value(value)?),
+            _ => None,
+        };
+        while matches!(slot.ty, Type::Array(..) | Type::Struct(_))
+            && value
+                .as_ref()
+                .map_or(string.is_some() && !is_text(&slot.ty, string), |v| v.ty != slot.ty)
+        {
+            path.push((slot, 0));
+            slot = self.next_slot(path, span)?;
+        }
+        let own = self.clear(&slot, set)?;
+        match value {
+            Some(value) => self.set(slot, value, set)?,
+            None => drop(self.initialize(slot, initializer, set)?),
+        }
+        let mut given = set.range(own.clone()..).take_while(|it| it.0.starts_with(&own));
+        match is_repeated && given.any(|(_, it)| it.1.has_effects()) {
+            true => Err(Refusal::unsupported(span, "effects in the initializer of a range")),
+            false => Ok(()),
+        }
+    }
+
+    /// The positions of GNU's `[a ... b]`, or one `None` for an item that has no range.
+    fn range_in(&mut self, item: &'a Node<ast::InitializerListItem>) -> Checked<Vec<Option<u64>>> {
+        let mut ranges = item.node.designation.iter().filter_map(|it| match &it.node {
+            ast::Designator::Range(range) => Some(&range.node),
+            _ => None,
+        });
+        let Some(range) = ranges.next() else { return Ok(vec![None]) };
+        match (u64::try_from(self.constant(&range.from)?), u64::try_from(self.constant(&range.to)?))
+        {
+            (Ok(from), Ok(to)) if from <= to && to - from < RANGE && ranges.next().is_none() => {
+                Ok((from..=to).map(Some).collect())
+            }
+            _ => Err(Refusal::unsupported(self.span(item), "such a range in an initializer")),
+        }
     }
 
     fn designate(
         &mut self,
         path: &mut Vec<Cursor>,
         designators: &'a [Node<ast::Designator>],
+        in_range: Option<u64>,
     ) -> Checked<()> {
         path.truncate(1);
         let mut is_first = true;
         for designator in designators {
             let span = self.span(designator);
-            let aggregate = match is_first {
-                true => path[0].0.ty.clone(),
-                false => self.next_slot(path, span)?.ty,
-            };
+            let aggregate =
+                if is_first { path[0].0.ty.clone() } else { self.next_slot(path, span)?.ty };
             let positions = match &designator.node {
-                ast::Designator::Member(name) => self.member_path(&aggregate, name)?,
+                ast::Designator::Member(name) => {
+                    self.member_path(&aggregate, name)?.into_iter().map(|it| it as u64).collect()
+                }
                 ast::Designator::Index(index) => {
-                    vec![usize::try_from(self.constant(index)?).unwrap_or(usize::MAX)]
+                    vec![self.constant(index)?.try_into().unwrap_or(u64::MAX)]
                 }
-                ast::Designator::Range(_) => {
-                    return Err(Refusal::unsupported(span, "a range in an initializer"));
-                }
+                ast::Designator::Range(_) => Vec::from_iter(in_range),
             };
             for position in positions {
                 match std::mem::take(&mut is_first) {
-                    true => path[0].1 = position as u64,
-                    false => path.push((self.next_slot(path, span)?, position as u64)),
+                    true => path[0].1 = position,
+                    false => path.push((self.next_slot(path, span)?, position)),
                 }
             }
         }
-        Ok(())
+        self.next_slot(path, self.span(&designators[0])).map(drop)
     }
 
     fn next_slot(&self, path: &[Cursor], span: Span) -> Checked<Expr> {
@@ -243,10 +319,18 @@ impl<'a> Checker<'a> {
                 Some(Expr::new(ExprKind::Element(whole, index.into()), Type::clone(element), span))
             }
             Type::Struct(id) => {
-                let field = self.unit.fields(*id).get(*position as usize)?;
+                let field = self.unit.fields(*id).get(usize::try_from(*position).ok()?)?;
                 Some(Expr::new(ExprKind::Member(whole, *position as usize), field.ty.clone(), span))
             }
             _ => None,
+        }
+    }
+
+    /// A union takes one member only.
+    fn advance(&self, path: &mut [Cursor]) {
+        if let Some((aggregate, position)) = path.last_mut() {
+            *position =
+                if self.is_union(&aggregate.ty) { u64::MAX } else { position.saturating_add(1) };
         }
     }
 
@@ -262,11 +346,5 @@ impl<'a> Checker<'a> {
             }
             _ => 1,
         }
-    }
-}
-
-fn advance(path: &mut [Cursor]) {
-    if let Some((_, position)) = path.last_mut() {
-        *position = position.saturating_add(1);
     }
 }

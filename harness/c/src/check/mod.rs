@@ -1,136 +1,159 @@
 //! Resolves names and types, and refuses what lies outside the subset.
 //!
-//! Functions and variables at file scope are looked at only once `main` is seen to need them, so
-//! that a header may declare anything.
+//! The bodies of functions and the initializers of variables are looked at only once the entry is
+//! seen to need them, so that a header may declare anything. A declaration that is refused is
+//! therefore no error yet: its names remember the refusal, and give it to whatever uses them.
 
+mod attributes;
 mod calls;
+mod conversions;
 mod declarations;
+mod entry;
 mod expressions;
+mod floats;
+mod functions;
+mod indirect;
 mod initializers;
 mod library;
+mod linkage;
 mod literals;
+mod observations;
 mod operators;
+mod outside;
 mod pointers;
+mod scopes;
 mod statements;
+mod statics;
 mod types;
 
-use domains::lang::{Int, Span, suggestion};
+use domains::lang::{Int, Span};
 use lang_c::ast;
 use lang_c::span::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::source::Positions;
-use super::task::DataModel;
-use super::typed::{
-    FunctionId, IntType, LabelId, Scope, ScopeId, Statement, Type, Unit, Variable, VariableId,
-};
-use super::{Checked, Property, Refusal};
+use crate::source::Parsed;
+use crate::typed::{FunctionId, LabelId, Site, Statement, Unit, VariableId};
+use crate::{Checked, Input, Property, Refusal, Variant};
+use scopes::{Block, Names};
 
 /// Keeps the translation within the nesting that our own parser reads.
 const NESTING: usize = 800;
 
-pub(super) fn check(
-    file: &ast::TranslationUnit,
-    positions: &Positions,
-    model: DataModel,
-    property: Property,
-) -> Checked<Unit> {
-    let mut checker = Checker {
-        unit: Unit::new(model),
-        positions,
-        property,
-        file: Names::default(),
-        body: Body::default(),
-        externals: FxHashMap::default(),
-        definitions: FxHashMap::default(),
-        pending: Vec::new(),
-        statics: FxHashMap::default(),
-        first_values: FxHashMap::default(),
-        written: FxHashSet::default(),
-        mentioned: FxHashSet::default(),
-        depth: 0,
-    };
-    for declaration in &file.0 {
-        checker.external_declaration(&declaration.node)?;
+pub(super) fn check(input: &Input, variant: Variant) -> Checked<Unit> {
+    let mut checker = Checker::new(input, variant);
+    for file in 0..input.files.len() {
+        checker.file_scope(file)?;
     }
-    checker.reach_main()?;
-    while let Some(function) = checker.pending.pop() {
-        checker.function_body(function)?;
+    checker.reach_entry()?;
+    // A call through a pointer finds new functions, whose bodies may take new addresses.
+    loop {
+        while let Some(function) = checker.pending.pop() {
+            checker.function_body(function)?;
+        }
+        checker.reach_visible_variables()?;
+        checker.settle_flatness();
+        let has_grown = checker.extend_dispatchers()? | checker.extend_callbacks()?;
+        if !has_grown && checker.pending.is_empty() {
+            return Ok(checker.finish());
+        }
     }
-    for (variable, value) in checker.first_values {
-        checker.unit[variable].constant = (!checker.written.contains(&variable)).then_some(value);
-    }
-    Ok(checker.unit)
 }
 
 struct Checker<'a> {
     unit: Unit,
-    positions: &'a Positions,
+    input: &'a Input,
     property: Property,
-    file: Names<'a>,
+    variant: Variant,
+    /// One for each source file, and after them one for the models of the library.
+    file_scopes: Vec<Names<'a>>,
     body: Body<'a>,
-    /// The declarations of each variable and function with linkage.
-    externals: FxHashMap<&'a str, Vec<External<'a>>>,
-    definitions: FxHashMap<&'a str, Definition<'a>>,
+    linkage: linkage::Linkage<'a>,
+    shared_structs: types::SharedStructs<'a>,
     /// Functions that are called, and whose bodies are not yet checked.
     pending: Vec<(&'a Node<ast::FunctionDefinition>, Body<'a>)>,
-    /// Variables with static storage, by the offset of their declarators.
-    statics: FxHashMap<usize, VariableId>,
+    /// The `static` variables of blocks, by the file and the offset of their declarators.
+    statics: FxHashMap<(usize, usize), VariableId>,
+    /// String literals, by the width and the values of their elements.
+    literals: FxHashMap<(u32, Vec<u32>), VariableId>,
     /// Variables that start with a known value, which they keep unless they are `written`.
     first_values: FxHashMap<VariableId, Int>,
     written: FxHashSet<VariableId>,
     /// The variables that an expression has named so far.
     mentioned: FxHashSet<VariableId>,
+    /// The attributes that have been given their meaning, by file and offset.
+    claimed: FxHashSet<(usize, usize)>,
+    /// The types that a `typedef` of the program gives another alignment.
+    realigned: Vec<crate::typed::Type>,
+    indirect: indirect::Indirect,
+    outside: outside::Outside,
+    site_numbers: FxHashMap<Site, usize>,
+    uses_errno: bool,
     depth: usize,
 }
 
-/// What one scope declares.
-#[derive(Default)]
-struct Names<'a> {
-    symbols: FxHashMap<&'a str, Symbol>,
-    tags: FxHashMap<&'a str, Type>,
-}
-
-#[derive(Clone)]
-enum Symbol {
-    Variable(VariableId),
-    Enumerator(Int, IntType),
-    Typedef(Type),
-    /// See `externals` and `definitions`.
-    External,
-    /// Its declaration was refused, which matters only if it is used.
-    Refused(Refusal),
-}
-
-#[derive(Clone)]
-struct External<'a> {
-    specified: Type,
-    is_extern: bool,
-    declarator: &'a Node<ast::InitDeclarator>,
-}
-
-struct Definition<'a> {
-    specified: Checked<Type>,
-    syntax: &'a Node<ast::FunctionDefinition>,
-    instances: Vec<FunctionId>,
-}
-
-/// The function that is being checked. At file scope it is empty.
+/// The function that is being checked. At file scope it is empty but for `file`.
 #[derive(Default)]
 struct Body<'a> {
+    file: usize,
     function: Option<FunctionId>,
-    blocks: Vec<(ScopeId, Names<'a>)>,
+    /// In a model of the library, the call that all its code is reported at.
+    call_site: Option<Span>,
+    blocks: Vec<Block<'a>>,
     labels: FxHashMap<&'a str, LabelId>,
+    jumps: Vec<statements::Jump>,
     break_to: Option<LabelId>,
     continue_at: Option<LabelId>,
+    /// How many loops the code at hand is in, their conditions included.
+    loops: usize,
     switch: Option<statements::Switch>,
-    /// Evaluates the lengths of the arrays in the declarator at hand, where they may vary.
+    /// Evaluates the lengths of the arrays in the type at hand, where they may vary.
     lengths: Option<Vec<Statement>>,
+    /// What runs before the body.
+    prologue: Vec<Statement>,
 }
 
 impl<'a> Checker<'a> {
+    fn new(input: &'a Input, variant: Variant) -> Self {
+        Checker {
+            unit: Unit::new(input.task.model),
+            input,
+            property: input.task.goal.property,
+            variant,
+            file_scopes: (0..=input.files.len()).map(|_| Names::default()).collect(),
+            body: Body::default(),
+            linkage: Default::default(),
+            shared_structs: types::SharedStructs::of(&input.files),
+            pending: Vec::new(),
+            statics: FxHashMap::default(),
+            literals: FxHashMap::default(),
+            first_values: FxHashMap::default(),
+            written: FxHashSet::default(),
+            mentioned: FxHashSet::default(),
+            claimed: FxHashSet::default(),
+            realigned: Vec::new(),
+            indirect: Default::default(),
+            outside: Default::default(),
+            site_numbers: FxHashMap::default(),
+            uses_errno: library::mentions_errno(&input.files),
+            depth: 0,
+        }
+    }
+
+    /// The file that is being checked.
+    fn source(&self) -> &'a Parsed {
+        self.input.files.get(self.body.file).unwrap_or_else(|| library::models())
+    }
+
+    fn is_in_model(&self) -> bool {
+        self.body.file == self.input.files.len()
+    }
+
     fn span<T>(&self, node: &Node<T>) -> Span {
-        self.positions.of(node.span)
+        self.body.call_site.unwrap_or_else(|| self.source().positions.of(node.span))
+    }
+
+    fn span_at(&self, offset: usize) -> Span {
+        self.body.call_site.unwrap_or_else(|| self.source().positions.at(offset))
     }
 
     fn nested<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
@@ -144,73 +167,34 @@ impl<'a> Checker<'a> {
         result
     }
 
-    /// Innermost first.
-    fn visible(&self) -> impl Iterator<Item = &Names<'a>> {
-        self.body.blocks.iter().rev().map(|block| &block.1).chain([&self.file])
-    }
-
-    fn innermost(&mut self) -> &mut Names<'a> {
-        self.body.blocks.last_mut().map_or(&mut self.file, |block| &mut block.1)
-    }
-
-    fn declare(&mut self, name: &'a str, symbol: Symbol) {
-        self.innermost().symbols.insert(name, symbol);
-    }
-
-    fn find(&self, name: &str) -> Option<&Symbol> {
-        self.visible().find_map(|names| names.symbols.get(name))
-    }
-
-    fn symbol(&self, name: &str, span: Span) -> Checked<Symbol> {
-        match self.find(name) {
-            Some(Symbol::Refused(why)) => Err(Refusal { span, ..why.clone() }),
-            Some(symbol) => Ok(symbol.clone()),
-            None => {
-                let known = self.visible().flat_map(|names| names.symbols.keys().copied());
-                let nearest = suggestion(name, known);
-                Err(Refusal::invalid(span, format!("`{name}` is not declared{nearest}")))
-            }
-        }
-    }
-
-    fn current_scope(&self) -> Option<ScopeId> {
-        self.body.blocks.last().map(|block| block.0)
-    }
-
-    fn open_scope(&mut self) -> ScopeId {
-        let scope = ScopeId(self.unit.scopes.len());
-        self.unit.scopes.push(Scope { parent: self.current_scope(), variables: Vec::new() });
-        self.body.blocks.push((scope, Names::default()));
-        scope
-    }
-
-    fn add_static(&mut self, name: &str, ty: Type) -> VariableId {
-        let variable = Variable {
-            name: name.into(),
-            ty,
-            owner: None,
-            region: None,
-            constant: None,
-            is_auxiliary: false,
-        };
-        self.unit.variables.push(variable);
-        VariableId(self.unit.variables.len() - 1)
-    }
-
-    /// A variable of the current scope, which at file scope has static storage.
-    fn add_variable(&mut self, name: &str, ty: Type) -> VariableId {
-        let variable = self.add_static(name, ty);
-        if let Some(scope) = self.current_scope() {
-            self.unit[variable].owner = self.body.function;
-            self.unit[scope].variables.push(variable);
-        }
-        variable
-    }
-
-    fn at_file_scope<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let interrupted = std::mem::take(&mut self.body);
+    fn at_file_scope<T>(&mut self, file: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+        let interrupted = std::mem::replace(&mut self.body, Body { file, ..Body::default() });
         let result = work(self);
         self.body = interrupted;
         result
+    }
+
+    /// While code is being checked no variable counts as constant, for a write may yet turn up.
+    fn show_constants(&mut self, are_shown: bool) {
+        for (&variable, value) in &self.first_values {
+            let is_constant = are_shown && !self.written.contains(&variable);
+            self.unit[variable].constant = is_constant.then(|| value.clone());
+        }
+    }
+
+    fn settle_flatness(&mut self) {
+        self.show_constants(true);
+        self.unit.settle_flatness(self.property != Property::UnreachCall);
+        self.show_constants(false);
+    }
+
+    fn finish(mut self) -> Unit {
+        self.note_error_function();
+        self.finish_dispatchers();
+        self.finish_outside();
+        self.settle_flatness();
+        self.unit.has_lazy_variant = self.unit.flatten_for_laziness(self.variant.is_lazy);
+        self.show_constants(true);
+        self.unit
     }
 }

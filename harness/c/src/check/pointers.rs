@@ -5,23 +5,42 @@ use lang_c::ast;
 use lang_c::span::Node;
 
 use super::Checker;
-use super::expressions::int_type;
-use crate::typed::{Expr, ExprKind, IntType, Length, RegionId, StructId, Type, VariableId};
-use crate::{Checked, Refusal};
+use super::expressions::{int_type, resized};
+use super::operators::binary;
+use super::scopes::sequence;
+use crate::typed::{
+    Expr, ExprKind, IntType, Length, Operation, RegionId, Statement, StructId, Type,
+};
+use crate::{Checked, Property, Refusal};
 
 impl<'a> Checker<'a> {
     pub(super) fn member(&mut self, it: &'a ast::MemberExpression, span: Span) -> Checked<Expr> {
         let mut object = self.expression(&it.expression)?;
         if it.operator.node == ast::MemberOperator::Indirect {
-            object = self.index(object, Expr::integer(0, IntType::INT, span), span)?;
+            object = self.pointed_to(object, span)?;
         }
         self.require_supported(&object)?;
+        let (first, mut object) = self.stored(object);
         for position in self.member_path(&object.ty, &it.identifier)? {
             let Type::Struct(id) = object.ty else { break };
             let ty = self.unit.fields(id)[position].ty.clone();
             object = Expr::new(ExprKind::Member(object.into(), position), ty, span);
         }
-        Ok(object)
+        Ok(sequence(first, object))
+    }
+
+    /// An aggregate as an object in memory, with what must run before it is there.
+    fn stored(&mut self, aggregate: Expr) -> (Vec<Statement>, Expr) {
+        let is_stored =
+            |it: &Expr| matches!(it.root().kind, ExprKind::Variable(_) | ExprKind::Deref(..));
+        match aggregate.kind {
+            _ if is_stored(&aggregate) => (Vec::new(), aggregate),
+            ExprKind::Sequence(None, first, Some(object)) if is_stored(&object) => (first, *object),
+            _ => {
+                let (variable, evaluation) = self.remember("value", aggregate);
+                (vec![evaluation], variable)
+            }
+        }
     }
 
     /// The positions that lead to a member, through any anonymous ones around it.
@@ -36,14 +55,9 @@ impl<'a> Checker<'a> {
         };
         self.require_complete(of, span)?;
         self.find_member(id, name).ok_or_else(|| {
-            let fields = self.unit.fields(id).iter();
-            match fields.clone().find(|field| field.name.is_empty()).map(|field| &field.ty) {
-                Some(Type::Opaque(construct, _)) => Refusal::unsupported(span, construct),
-                _ => {
-                    let nearest = suggestion(name, fields.map(|field| field.name.as_str()));
-                    Refusal::invalid(span, format!("there is no member `{name}`{nearest}"))
-                }
-            }
+            let nearest =
+                suggestion(name, self.unit.fields(id).iter().map(|field| field.name.as_str()));
+            Refusal::invalid(span, format!("there is no member `{name}`{nearest}"))
         })
     }
 
@@ -56,17 +70,75 @@ impl<'a> Checker<'a> {
         })
     }
 
+    pub(super) fn offset_of(
+        &mut self,
+        it: &'a ast::OffsetOfExpression,
+        span: Span,
+    ) -> Checked<Expr> {
+        let (mut ty, size_type) = (self.type_name(&it.type_name)?.ty, self.unit.model.size_type());
+        self.layout(&ty.clone().into(), span)?;
+        let mut offset =
+            Expr::integer(self.step_into(&mut ty, &it.designator.node.base)?, size_type, span);
+        for step in &it.designator.node.members {
+            let further = match (&step.node, ty.clone()) {
+                (ast::OffsetMember::Member(name), _) => {
+                    Expr::integer(self.step_into(&mut ty, name)?, size_type, span)
+                }
+                (ast::OffsetMember::Index(index), Type::Array(element, _)) => {
+                    ty = Type::clone(&element);
+                    let index = resized(self.integer(index)?, size_type);
+                    binary(
+                        Operation::Arithmetic(Arithmetic::Multiply),
+                        index,
+                        self.size(&ty, span)?,
+                        span,
+                    )
+                }
+                _ => return Err(Refusal::invalid(span, "this names no member")),
+            };
+            offset = binary(Operation::Arithmetic(Arithmetic::Add), offset, further, span);
+        }
+        Ok(offset)
+    }
+
+    /// Turns `ty` into that of its member, and returns the member's offset.
+    fn step_into(&self, ty: &mut Type, name: &Node<ast::Identifier>) -> Checked<u64> {
+        let mut offset = 0;
+        for position in self.member_path(ty, name)? {
+            let Type::Struct(id) = *ty else { break };
+            let field = &self.unit.fields(id)[position];
+            (*ty, offset) = (field.ty.clone(), offset + field.placement.offset);
+        }
+        Ok(offset)
+    }
+
+    /// `*pointer`
+    pub(super) fn pointed_to(&mut self, pointer: Expr, span: Span) -> Checked<Expr> {
+        match (&pointer.ty, pointer.ty.pointee()) {
+            (Type::Function(_), _) => Ok(pointer),
+            (_, Some(function @ Type::Function(_))) => {
+                let ty = function.clone();
+                Ok(Expr::new(ExprKind::Deref(pointer.into(), None), ty, span))
+            }
+            (&Type::Pointer(_, region), Some(array @ Type::Array(_, Length::Unknown))) => {
+                let ty = array.clone();
+                self.unit.regions.flatten(region);
+                Ok(Expr::new(ExprKind::Deref(pointer.into(), None), ty, span))
+            }
+            _ => self.index(pointer, Expr::integer(0, IntType::INT, span), span),
+        }
+    }
+
     /// `base[index]`, for an array or a pointer.
     pub(super) fn index(&mut self, base: Expr, index: Expr, span: Span) -> Checked<Expr> {
         self.require_supported(&base).and(self.require_supported(&index))?;
         int_type(&index)?;
+        self.note_order(&[&base, &index]);
         match base.ty.clone() {
-            Type::Array(_, Length::Unknown) => {
-                Err(Refusal::unsupported(span, "pointers to variable-length arrays"))
-            }
             Type::Array(element, _) => {
-                let element = Type::clone(&element);
-                Ok(Expr::new(ExprKind::Element(base.into(), index.into()), element, span))
+                let (first, array) = self.stored(base);
+                let kind = ExprKind::Element(array.into(), index.into());
+                Ok(sequence(first, Expr::new(kind, Type::clone(&element), span)))
             }
             Type::Pointer(pointee, region) => {
                 self.require_sized(&pointee, span)?;
@@ -79,27 +151,33 @@ impl<'a> Checker<'a> {
     }
 
     fn require_sized(&self, pointee: &Type, span: Span) -> Checked<()> {
-        match pointee {
-            Type::Void => Err(Refusal::unsupported(span, "access or arithmetic through `void *`")),
+        let construct = match pointee {
+            Type::Void => "an access through `void *`",
+            Type::Function(_) => "arithmetic on a pointer to a function",
             Type::Array(_, Length::Unknown) => {
-                Err(Refusal::unsupported(span, "pointers to variable-length arrays"))
+                "arithmetic on a pointer to an array of unknown length"
             }
-            _ => self.require_complete(pointee, span),
-        }
+            Type::Opaque(construct, None) => construct,
+            _ if self.is_stream(pointee) => "a look into a `FILE`",
+            _ => return self.require_complete(pointee, span),
+        };
+        Err(Refusal::unsupported(span, construct))
     }
 
-    pub(super) fn allow_arithmetic(&mut self, region: RegionId) {
-        let uses = self.unit.regions.uses(region);
+    /// Notes arithmetic on a pointer. In GNU C, a `void *` counts bytes.
+    fn for_arithmetic(&mut self, pointer: Expr) -> Checked<Expr> {
+        let pointer = match pointer.ty.pointee() {
+            Some(Type::Void) => {
+                let bytes = self.pointer_to(Type::Int(IntType::CHAR));
+                self.convert(pointer, &bytes)?
+            }
+            _ => pointer,
+        };
+        let Type::Pointer(pointee, region) = &pointer.ty else { unreachable!("it is a pointer") };
+        self.require_sized(pointee, pointer.span)?;
+        let uses = self.unit.regions.uses(*region);
         (uses.indexed, uses.shifted) = (true, true);
-    }
-
-    fn arithmetic_on(&mut self, pointer: &Expr) -> Checked<()> {
-        self.require_supported(pointer)?;
-        if let Type::Pointer(pointee, region) = &pointer.ty {
-            self.require_sized(pointee, pointer.span)?;
-            self.allow_arithmetic(*region);
-        }
-        Ok(())
+        Ok(pointer)
     }
 
     pub(super) fn shift(
@@ -113,107 +191,154 @@ impl<'a> Checker<'a> {
         if self.unit.constant(&by) == Some(Int::ZERO) {
             return Ok(pointer);
         }
-        self.arithmetic_on(&pointer)?;
         let ty = pointer.ty.clone();
+        let pointer = self.for_arithmetic(pointer)?;
         Ok(Expr::new(ExprKind::Shift(pointer.into(), how, by.into()), ty, span))
     }
 
     pub(super) fn distance(&mut self, left: Expr, right: Expr, span: Span) -> Checked<Expr> {
-        let (left, right) = self.balance(left, right)?;
-        self.arithmetic_on(&left)?;
-        let ty = Type::Int(IntType::signed(self.unit.model.word_bits()));
-        Ok(Expr::new(ExprKind::Distance(left.into(), right.into()), ty, span))
+        let (left, right) = (self.for_arithmetic(left)?, self.for_arithmetic(right)?);
+        let right = self.convert(right, &left.ty)?;
+        self.unit.regions.uses(left.ty.region().expect("it is a pointer")).ordered = true;
+        let ty = IntType::signed(self.unit.model.word_bits());
+        let stride =
+            left.ty.pointee().and_then(|it| self.unit.size_of(it)).filter(|&size| size > 0);
+        Ok(match (number_of(&left), number_of(&right), stride) {
+            (Some(left), Some(right), Some(stride)) => {
+                Expr::integer((left - right) / Int::from(stride), ty, span)
+            }
+            _ => Expr::new(ExprKind::Distance(left.into(), right.into()), Type::Int(ty), span),
+        })
     }
 
-    /// `&object`, or what an array decays to.
+    /// `&object`
     pub(super) fn address(&mut self, object: Expr) -> Checked<Expr> {
+        let pointee = object.ty.clone();
+        self.pointer_into(object, pointee, false)
+    }
+
+    /// What an array decays to.
+    pub(super) fn first_element(&mut self, array: Expr) -> Checked<Expr> {
+        let Type::Array(element, _) = &array.ty else { unreachable!("only arrays decay") };
+        let element = Type::clone(element);
+        self.pointer_into(array, element, true)
+    }
+
+    fn pointer_into(&mut self, object: Expr, pointee: Type, decays: bool) -> Checked<Expr> {
         self.require_supported(&object)?;
-        let (span, is_array) = (object.span, matches!(object.ty, Type::Array(..)));
+        let span = object.span;
+        if let Some(address) = self.constant_address(&object) {
+            let ty = self.pointer_to(pointee);
+            return Ok(self.numbered(address, &ty, span));
+        }
+        let is_whole_array = !decays && matches!(object.ty, Type::Array(..));
         let region = match object.kind {
-            ExprKind::Deref(..) | ExprKind::Element(..) if is_array => {
-                return Err(Refusal::unsupported(span, "a pointer into one row of an array"));
-            }
-            ExprKind::Deref(pointer, None) => return Ok(*pointer),
-            ExprKind::Deref(pointer, Some(index)) => {
+            ExprKind::Deref(pointer, None) if !decays => return Ok(*pointer),
+            ExprKind::Deref(pointer, Some(index)) if !decays => {
                 return self.shift(*pointer, Arithmetic::Add, *index, span);
             }
-            ExprKind::Element(array, index) => {
-                let first = self.address(*array)?;
+            ExprKind::Element(array, index) if !decays => {
+                let first = self.first_element(*array)?;
                 return self.shift(first, Arithmetic::Add, *index, span);
             }
-            ExprKind::Sequence(None, statements, Some(object)) => {
-                let address = self.address(*object)?;
-                let ty = address.ty.clone();
-                return Ok(Expr::new(
-                    ExprKind::Sequence(None, statements, Some(address.into())),
-                    ty,
-                    span,
-                ));
+            ExprKind::Sequence(None, first, Some(object)) => {
+                return Ok(sequence(first, self.pointer_into(*object, pointee, decays)?));
             }
-            ExprKind::Variable(variable) => self.variable_region(variable, span)?,
-            ExprKind::Member(ref container, position) if is_stored(container) => {
-                self.field_region(container, position)?
+            ExprKind::Variable(_) if !is_whole_array => self.root_region(&object)?,
+            ExprKind::Member(ref container, position) if !is_whole_array => {
+                let Type::Struct(id) = container.ty else {
+                    unreachable!("only structs have members")
+                };
+                if self.unit.fields(id)[position].placement.shift.is_some() {
+                    return Err(Refusal::invalid(span, "a bit-field has no address"));
+                }
+                let is_direct =
+                    matches!(container.kind, ExprKind::Variable(_) | ExprKind::Deref(_, None));
+                let root = self.root_region(container)?;
+                self.field_region(id, position, root, is_direct)
             }
-            ExprKind::Member(..) => {
-                return Err(Refusal::unsupported(span, "a pointer into a temporary struct"));
+            // A typed pointer cannot lead into one row of an array, or to all of its elements at once.
+            _ => {
+                let (root, region) = (self.root_region(&object)?, self.unit.regions.add(&pointee));
+                self.unit.regions.flatten(region);
+                self.unit.nests.push((region, root));
+                region
             }
-            _ => return Err(Refusal::invalid(span, "this has no address")),
         };
-        let ty = Type::Pointer(pointee(&object.ty).clone().into(), region);
-        Ok(Expr::new(ExprKind::Address(object.into()), ty, span))
+        Ok(Expr::new(ExprKind::Address(object.into()), Type::Pointer(pointee.into(), region), span))
     }
 
-    fn region_for(&mut self, object: &Type, span: Span) -> Checked<RegionId> {
-        let Type::Pointer(_, region) = self.pointer_to(pointee(object).clone()) else {
-            return Err(Refusal::unsupported(span, "pointers to variable-length arrays"));
-        };
-        let uses = self.unit.regions.uses(region);
-        (uses.declared, uses.indexed) = (true, matches!(object, Type::Array(..)));
-        Ok(region)
-    }
-
-    fn variable_region(&mut self, variable: VariableId, span: Span) -> Checked<RegionId> {
-        self.written.insert(variable);
-        if let Some(region) = self.unit[variable].region {
-            return Ok(region);
+    /// The address of a member of `*(T *) 0`, which is how `offsetof` used to be written.
+    fn constant_address(&self, object: &Expr) -> Option<Int> {
+        let elements = |index| Some(self.unit.constant(index)? * self.unit.size_of(&object.ty)?);
+        match &object.kind {
+            ExprKind::Deref(pointer, None) => number_of(pointer),
+            ExprKind::Deref(pointer, Some(index)) => Some(number_of(pointer)? + elements(index)?),
+            ExprKind::Element(array, index) => {
+                Some(self.constant_address(array)? + elements(index)?)
+            }
+            ExprKind::Member(whole, position) => {
+                let Type::Struct(id) = whole.ty else { return None };
+                self.unit[id].layout?;
+                Some(
+                    self.constant_address(whole)?
+                        + self.unit.fields(id)[*position].placement.offset,
+                )
+            }
+            _ => None,
         }
-        let region = self.region_for(&self.unit[variable].ty.clone(), span)?;
-        Ok(*self.unit[variable].region.insert(region))
     }
 
-    fn field_region(&mut self, container: &Expr, position: usize) -> Checked<RegionId> {
-        let Type::Struct(id) = container.ty else { unreachable!("only structs have members") };
+    /// The region of the variable or the `*pointer` that an object lies in.
+    fn root_region(&mut self, object: &Expr) -> Checked<RegionId> {
+        match &object.root().kind {
+            // Its lifetime would end with the full expression, which we do not follow.
+            ExprKind::Variable(it)
+                if self.unit[*it].is_auxiliary && self.property == Property::ValidMemsafety =>
+            {
+                Err(Refusal::unsupported(object.span, "a pointer into a temporary struct"))
+            }
+            ExprKind::Variable(variable) => {
+                self.written.insert(*variable);
+                let region = self.unit.region_of(*variable);
+                self.unit.regions.uses(region).volatile |= self.unit[*variable].is_volatile;
+                Ok(region)
+            }
+            ExprKind::Deref(pointer, _) => Ok(pointer.ty.region().expect("it is a pointer")),
+            _ => Err(Refusal::invalid(object.span, "this has no address")),
+        }
+    }
+
+    /// The region of a field whose address is taken within an object of `root`. `is_direct` if that
+    /// object is the field's own struct.
+    pub(super) fn field_region(
+        &mut self,
+        id: StructId,
+        position: usize,
+        root: RegionId,
+        is_direct: bool,
+    ) -> RegionId {
         let field = &self.unit.fields(id)[position];
         let earlier = field.containers.first().copied().flatten();
         let region = match field.region {
             Some(region) => region,
-            None => self.region_for(&field.ty.clone(), container.span)?,
+            None => self.unit.region_for(&field.ty.clone()),
         };
-        let around = match &container.kind {
-            ExprKind::Variable(variable) => Some(self.variable_region(*variable, container.span)?),
-            ExprKind::Deref(pointer, None) => pointer.ty.region(),
-            _ => None,
-        };
-        let around =
-            around.filter(|&own| earlier.is_none_or(|it| self.unit.regions.merge(it, own)));
+        if let Some(earlier) = earlier.filter(|_| is_direct) {
+            self.unit.regions.merge(earlier, root);
+        }
+        self.unit.nests.push((region, root));
         let field = &mut self.unit[id].fields.get_or_insert_default()[position];
-        (field.region, field.address_taken_at) = (Some(region), container.span);
-        field.containers.push(around);
-        Ok(region)
+        field.region = Some(region);
+        field.containers.push(is_direct.then_some(root));
+        region
     }
 }
 
-/// What the address of an object points to.
-fn pointee(object: &Type) -> &Type {
-    match object {
-        Type::Array(element, _) => element,
-        other => other,
-    }
-}
-
-fn is_stored(object: &Expr) -> bool {
-    match &object.kind {
-        ExprKind::Member(whole, _) | ExprKind::Element(whole, _) => is_stored(whole),
-        other => matches!(other, ExprKind::Variable(_) | ExprKind::Deref(..)),
+fn number_of(pointer: &Expr) -> Option<Int> {
+    match &pointer.kind {
+        ExprKind::Null => Some(Int::ZERO),
+        ExprKind::Sentinel(address) => Some(address.clone()),
+        _ => None,
     }
 }

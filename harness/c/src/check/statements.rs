@@ -5,9 +5,11 @@ use lang_c::ast;
 use lang_c::span::Node;
 
 use super::Checker;
+use super::calls::Usage;
 use super::expressions::{Syntax, compare, int_type};
 use crate::typed::{
-    Expr, ExprKind, IntType, Label, LabelId, ScopeId, Statement, StatementKind, Type, VariableId,
+    Expr, ExprKind, IntType, Label, LabelId, ScopeId, SiteKind, Statement, StatementKind, Type,
+    VariableId,
 };
 use crate::{Checked, Refusal};
 
@@ -20,49 +22,138 @@ pub(super) struct Switch {
     default: Option<LabelId>,
 }
 
+/// A jump, with the scope that it starts in and the first variable that is declared below it.
+pub(super) struct Jump {
+    to: LabelId,
+    scope: Option<ScopeId>,
+    next_variable: VariableId,
+}
+
 impl<'a> Checker<'a> {
-    pub(super) fn block(
+    /// A block of what `work` writes. One that has no variables is just its statements.
+    fn scoped(
         &mut self,
-        items: &'a [Node<ast::BlockItem>],
-    ) -> Checked<(ScopeId, Vec<Statement>)> {
-        let (scope, mut out) = (self.open_scope(), Vec::new());
-        for item in items {
-            match &item.node {
-                ast::BlockItem::Declaration(it) => self.declaration(&it.node, &mut out)?,
-                ast::BlockItem::Statement(it) => self.statement(it, &mut out)?,
-                ast::BlockItem::StaticAssert(_) => {}
-            }
+        span: Span,
+        out: &mut Vec<Statement>,
+        work: impl FnOnce(&mut Self, &mut Vec<Statement>) -> Checked<()>,
+    ) -> Checked<()> {
+        let (scope, mut statements) = (self.open_block(), Vec::new());
+        work(self, &mut statements)?;
+        self.close_block(&mut statements, span);
+        match self.unit[scope].variables.is_empty() {
+            true => out.extend(statements),
+            false => out.push(Statement { kind: StatementKind::Block(scope, statements), span }),
         }
-        self.body.blocks.pop();
-        Ok((scope, out))
+        Ok(())
     }
 
+    fn items(&mut self, all: &'a [Node<ast::BlockItem>], out: &mut Vec<Statement>) -> Checked<()> {
+        all.iter().try_for_each(|item| match &item.node {
+            ast::BlockItem::Declaration(it) => self.declaration(&it.node, out),
+            ast::BlockItem::Statement(it) => self.statement(it, out),
+            ast::BlockItem::StaticAssert(it) => self.static_assertion(it),
+        })
+    }
+
+    /// GNU's `({ … })`, which has the value of its last statement.
+    pub(super) fn statement_expression(
+        &mut self,
+        it: &'a Code,
+        usage: Usage,
+        span: Span,
+    ) -> Checked<Expr> {
+        let ast::Statement::Compound(items) = &it.node else {
+            return Err(Refusal::invalid(span, "expected a block"));
+        };
+        let (scope, mut statements) = (self.open_block(), Vec::new());
+        let mut value = None;
+        if let Some((last, first)) = items.split_last() {
+            self.items(first, &mut statements)?;
+            match &last.node {
+                ast::BlockItem::Statement(last) => {
+                    value = self.last_statement(last, usage, &mut statements)?
+                }
+                _ => self.items(std::slice::from_ref(last), &mut statements)?,
+            }
+        }
+        if self.current_scope() != Some(scope) && value.is_some() {
+            let construct = "the value of a block with a cleanup or an array of variable length";
+            return Err(Refusal::unsupported(span, construct));
+        }
+        self.close_block(&mut statements, span);
+        let ty = value.as_ref().map_or(Type::Void, |value| value.ty.clone());
+        Ok(Expr::new(ExprKind::Sequence(Some(scope), statements, value.map(Box::new)), ty, span))
+    }
+
+    fn last_statement(
+        &mut self,
+        last: &'a Code,
+        usage: Usage,
+        out: &mut Vec<Statement>,
+    ) -> Checked<Option<Expr>> {
+        match &last.node {
+            ast::Statement::Expression(Some(it)) if usage != Usage::None => {
+                self.used(it, usage).map(Some)
+            }
+            ast::Statement::Labeled(it) => {
+                self.label(&it.node.label.node, self.span_at(last.span.start), out)?;
+                self.last_statement(&it.node.statement, usage, out)
+            }
+            _ => self.statement(last, out).map(|()| None),
+        }
+    }
+
+    /// The body of an `if`, a loop or a `switch` is a block even without braces (C11 6.8.4p3).
     fn arm(&mut self, syntax: &'a Code) -> Checked<Vec<Statement>> {
-        let mut out = Vec::new();
-        self.nested(self.span(syntax), |this| this.statement(syntax, &mut out))?;
+        let (span, mut out) = (self.span(syntax), Vec::new());
+        self.nested(span, |this| {
+            this.scoped(span, &mut out, |this, out| this.statement(syntax, out))
+        })?;
         Ok(out)
     }
 
+    /// An expression that is evaluated for its effects alone.
+    fn effect(&mut self, syntax: &'a Syntax) -> Checked<Statement> {
+        let effect = self.used(syntax, Usage::None)?;
+        Ok(match effect.kind {
+            ExprKind::Assign(..) | ExprKind::Update { .. } => {
+                self.observed(SiteKind::Value, syntax.span, effect)
+            }
+            _ => effect,
+        }
+        .into_statement())
+    }
+
+    fn test(&mut self, syntax: &'a Syntax) -> Checked<Expr> {
+        let test = self.condition(syntax)?;
+        Ok(self.observed(SiteKind::Test, syntax.span, test))
+    }
+
     pub(super) fn statement(&mut self, syntax: &'a Code, out: &mut Vec<Statement>) -> Checked<()> {
-        let span = self.positions.at(syntax.span.start);
+        let span = self.span_at(syntax.span.start);
         let kind = match &syntax.node {
             ast::Statement::Expression(None) => return Ok(()),
-            ast::Statement::Expression(Some(it)) => StatementKind::Evaluate(self.value(it)?),
+            ast::Statement::Expression(Some(it)) => self.effect(it)?.kind,
             ast::Statement::Compound(items) => {
-                let (scope, statements) = self.block(items)?;
-                StatementKind::Block(scope, statements)
+                return self.scoped(span, out, |this, out| this.items(items, out));
             }
-            ast::Statement::If(Node { node: it, .. }) => {
-                let (test, then) = (self.condition(&it.condition)?, self.arm(&it.then_statement)?);
-                let otherwise = it.else_statement.as_ref().map(|arm| self.arm(arm)).transpose()?;
-                StatementKind::If(test, then, otherwise.unwrap_or_default())
+            ast::Statement::If(it) => {
+                return self.scoped(span, out, |this, out| this.branch(&it.node, span, out));
             }
             ast::Statement::While(Node { node: it, .. }) => {
-                return self.repeat(Some(&it.expression), &it.statement, None, span, out);
+                return self.scoped(span, out, |this, out| {
+                    this.repeat(Some(&it.expression), &it.statement, None, span, out)
+                });
             }
-            ast::Statement::For(it) => self.for_loop(&it.node, span)?,
-            ast::Statement::DoWhile(it) => return self.do_loop(&it.node, span, out),
-            ast::Statement::Switch(it) => return self.switch(&it.node, span, out),
+            ast::Statement::For(it) => {
+                return self.scoped(span, out, |this, out| this.for_loop(&it.node, span, out));
+            }
+            ast::Statement::DoWhile(it) => {
+                return self.scoped(span, out, |this, out| this.do_loop(&it.node, span, out));
+            }
+            ast::Statement::Switch(it) => {
+                return self.scoped(span, out, |this, out| this.switch(&it.node, span, out));
+            }
             ast::Statement::Labeled(it) => return self.labelled(&it.node, span, out),
             ast::Statement::Goto(name) => {
                 let label = self.named_label(&name.node.name);
@@ -71,14 +162,31 @@ impl<'a> Checker<'a> {
             ast::Statement::Break => self.leave(self.body.break_to, "break", span)?,
             ast::Statement::Continue => self.leave(self.body.continue_at, "continue", span)?,
             ast::Statement::Return(None) => StatementKind::Return(None),
-            ast::Statement::Return(Some(value)) => {
+            ast::Statement::Return(Some(syntax)) => {
                 let result = self.body.function.map_or(Type::Void, |f| self.unit[f].result.clone());
-                let value = self.value(value)?;
+                let value = self
+                    .used(syntax, if result == Type::Void { Usage::None } else { Usage::Value })?;
+                let value = self.observed_for(&result, syntax, value);
                 StatementKind::Return(Some(self.convert(value, &result)?))
             }
             ast::Statement::Asm(_) => return Err(Refusal::unsupported(span, "inline assembly")),
         };
         out.push(Statement { kind, span });
+        Ok(())
+    }
+
+    fn branch(
+        &mut self,
+        it: &'a ast::IfStatement,
+        span: Span,
+        out: &mut Vec<Statement>,
+    ) -> Checked<()> {
+        let (test, then) = (self.test(&it.condition)?, self.arm(&it.then_statement)?);
+        let otherwise = it.else_statement.as_ref().map(|arm| self.arm(arm)).transpose()?;
+        out.push(Statement {
+            kind: StatementKind::If(test, then, otherwise.unwrap_or_default()),
+            span,
+        });
         Ok(())
     }
 
@@ -101,6 +209,8 @@ impl<'a> Checker<'a> {
 
     fn jump(&mut self, label: LabelId, span: Span) -> Statement {
         self.unit[label].used_at.get_or_insert(span);
+        let (scope, next_variable) = (self.current_scope(), VariableId(self.unit.variables.len()));
+        self.body.jumps.push(Jump { to: label, scope, next_variable });
         Statement { kind: StatementKind::Goto(label), span }
     }
 
@@ -109,13 +219,36 @@ impl<'a> Checker<'a> {
         Ok(self.jump(to.ok_or_else(stray)?, span).kind)
     }
 
-    fn labelled(
-        &mut self,
-        it: &'a ast::LabeledStatement,
-        span: Span,
-        out: &mut Vec<Statement>,
-    ) -> Checked<()> {
-        let label = match &it.label.node {
+    /// Finds the variables whose declarations are jumped over, once a function's labels are known.
+    pub(super) fn resolve_jumps(&mut self) -> Checked<()> {
+        for Jump { to, scope, next_variable } in std::mem::take(&mut self.body.jumps) {
+            let label = &self.unit[to];
+            if label.scope.is_none() {
+                let message = format!("the label `{}` is not defined", label.name);
+                return Err(Refusal::invalid(label.used_at.unwrap_or_default(), message));
+            }
+            let (below_label, left) = (label.next_variable, self.unit.scopes_from(scope));
+            for scope in self.unit.scopes_from(label.scope) {
+                for variable in self.unit[scope].variables.clone() {
+                    let was_declared = left.contains(&scope) && variable < next_variable;
+                    // Above its declaration, a pointer still keeps its object from leaking.
+                    let is_passed = match variable < below_label {
+                        true => !was_declared,
+                        false => {
+                            was_declared
+                                && !self.unit.pointers_in(&self.unit[variable].ty).is_empty()
+                        }
+                    };
+                    self.unit[variable].is_jumped_over |=
+                        is_passed && !self.unit[variable].is_auxiliary;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn label(&mut self, it: &'a ast::Label, span: Span, out: &mut Vec<Statement>) -> Checked<()> {
+        let label = match it {
             ast::Label::Identifier(name) => self.named_label(&name.node.name),
             ast::Label::Case(value) => self.case(Some((value, value)), span)?,
             ast::Label::CaseRange(it) => self.case(Some((&it.node.low, &it.node.high)), span)?,
@@ -125,10 +258,22 @@ impl<'a> Checker<'a> {
         if scope.is_some() {
             return Err(Refusal::invalid(span, format!("the label `{name}` is defined twice")));
         }
-        // `L: goto L;` is a common way to stop.
-        let spins = matches!(&it.statement.node, ast::Statement::Goto(to) if to.node.name == *name);
         out.push(self.place(label, span));
-        if spins && matches!(it.label.node, ast::Label::Identifier(_)) {
+        Ok(())
+    }
+
+    fn labelled(
+        &mut self,
+        it: &'a ast::LabeledStatement,
+        span: Span,
+        out: &mut Vec<Statement>,
+    ) -> Checked<()> {
+        self.label(&it.label.node, span, out)?;
+        // `L: goto L;` is a common way to stop.
+        if let (ast::Label::Identifier(own), ast::Statement::Goto(to)) =
+            (&it.label.node, &it.statement.node)
+            && own.node.name == to.node.name
+        {
             out.push(Statement { kind: StatementKind::While(always(span), Vec::new()), span });
             return Ok(());
         }
@@ -156,10 +301,10 @@ impl<'a> Checker<'a> {
     ) -> Checked<()> {
         let mut selector = self.integer(&it.expression)?;
         let ty = int_type(&selector)?;
-        if !matches!(selector.kind, ExprKind::Variable(_)) {
+        if !matches!(selector.kind, ExprKind::Variable(it) if !self.unit[it].is_volatile) {
             let (variable, evaluation) = self.remember("selector", selector);
             out.push(evaluation);
-            selector = self.variable(variable, span);
+            selector = variable;
         }
         let end = self.new_label("break");
         let outer_break = self.body.break_to.replace(end);
@@ -205,24 +350,29 @@ impl<'a> Checker<'a> {
         span: Span,
         out: &mut Vec<Statement>,
     ) -> Checked<()> {
-        let test = test.map_or(Ok(always(span)), |test| self.condition(test))?;
+        self.body.loops += 1;
+        let test = test.map_or(Ok(always(span)), |test| self.test(test))?;
         let (mut body, end) = self.loop_body(body, span)?;
-        body.extend(step.map(|step| self.value(step)).transpose()?.map(Expr::into_statement));
+        body.extend(step.map(|step| self.effect(step)).transpose()?);
+        self.body.loops -= 1;
         out.push(Statement { kind: StatementKind::While(test, body), span });
         out.push(self.place(end, span));
         Ok(())
     }
 
-    fn for_loop(&mut self, it: &'a ast::ForStatement, span: Span) -> Checked<StatementKind> {
-        let (scope, mut out) = (self.open_scope(), Vec::new());
+    fn for_loop(
+        &mut self,
+        it: &'a ast::ForStatement,
+        span: Span,
+        out: &mut Vec<Statement>,
+    ) -> Checked<()> {
         match &it.initializer.node {
-            ast::ForInitializer::Expression(start) => out.push(self.value(start)?.into_statement()),
-            ast::ForInitializer::Declaration(start) => self.declaration(&start.node, &mut out)?,
-            ast::ForInitializer::Empty | ast::ForInitializer::StaticAssert(_) => {}
+            ast::ForInitializer::Expression(start) => out.push(self.effect(start)?),
+            ast::ForInitializer::Declaration(start) => self.declaration(&start.node, out)?,
+            ast::ForInitializer::StaticAssert(it) => self.static_assertion(it)?,
+            ast::ForInitializer::Empty => {}
         }
-        self.repeat(it.condition.as_deref(), &it.statement, it.step.as_deref(), span, &mut out)?;
-        self.body.blocks.pop();
-        Ok(StatementKind::Block(scope, out))
+        self.repeat(it.condition.as_deref(), &it.statement, it.step.as_deref(), span, out)
     }
 
     fn do_loop(
@@ -231,8 +381,10 @@ impl<'a> Checker<'a> {
         span: Span,
         out: &mut Vec<Statement>,
     ) -> Checked<()> {
+        self.body.loops += 1;
         let (mut body, end) = self.loop_body(&it.statement, span)?;
-        let test = self.condition(&it.expression)?;
+        let test = self.test(&it.expression)?;
+        self.body.loops -= 1;
         if self.unit.constant(&test) == Some(Int::ZERO) {
             out.extend(body);
         } else {

@@ -1,7 +1,11 @@
-//! Bit operations, as exact arithmetic. With a constant operand that is a formula, and otherwise a
-//! call of a loop.
+//! Bit operations, as exact arithmetic without loops.
+//!
+//! With a constant operand that is a short formula. Otherwise `x & y` is a sum with a term for each
+//! bit, from which no numeric domain can tell more than a sign. So an `assume` follows it with what
+//! always holds, `0 <= x & y <= x` and `<= y`, which cuts off no run. `|` and `^` are `x + y` less
+//! once or twice `x & y`, and so inherit their bounds.
 
-use domains::lang::syntax::{Declaration, Expr, ExprKind, Place, StatementKind};
+use domains::lang::syntax::{Expr, ExprKind, Place, StatementKind};
 use domains::lang::{Arithmetic, Int, Relation};
 
 use super::Lowering;
@@ -11,11 +15,8 @@ use super::build::{
 use super::integers::Number;
 use crate::typed::{IntType, Operation};
 
-/// A procedure that the translation brings with it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Helper {
-    BitAnd,
-    PowerOfTwo,
+fn bit(value: &Expr, position: usize) -> Expr {
+    remainder(quotient(value.clone(), int(Int::ONE << position)), int(2))
 }
 
 /// The least `2^k - 1` that is at least `bound`.
@@ -53,8 +54,11 @@ impl Lowering<'_> {
             return Number::constant(Int::ONE << exponent);
         }
         let exponent = self.atom(exponent.expr);
-        self.emit(StatementKind::Assume(between(Int::ZERO, &exponent, (ty.bits - 1).into())));
-        let power = self.call_helper(Helper::PowerOfTwo, vec![exponent]);
+        self.assume_defined(between(Int::ZERO, &exponent, (ty.bits - 1).into()));
+        // Bit `k` of the exponent multiplies the power by `2^(2^k)`.
+        let factor =
+            |k: usize| plus(int(1), times(int((Int::ONE << (1 << k)) - 1), bit(&exponent, k)));
+        let power = (0..).take_while(|k| 1 << k < ty.bits).map(factor).fold(int(1), times);
         self.bounded(power, Int::ONE, ty.modulus() / 2)
     }
 
@@ -88,17 +92,21 @@ impl Lowering<'_> {
         let (common, is_plain) = match literal(&right.expr) {
             Some(mask) => (masked(&left, mask), *mask == all_ones(mask)),
             None => {
-                let common =
-                    self.call_helper(Helper::BitAnd, vec![left.expr.clone(), right.expr.clone()]);
+                let common = self.bit_and(&left.expr, &right.expr, &most_in_common);
                 let below = |it: &Number| compare(common.clone(), Relation::Le, it.expr.clone());
                 self.emit(StatementKind::Assume(and(below(&left), below(&right))));
                 (common, false)
             }
         };
         let (least, most) = (left.low.max(right.low), all_ones(&left.high.max(right.high)));
-        let sum = plus(left.expr, right.expr);
+        let sum = plus(left.expr.clone(), right.expr.clone());
         match operation {
-            Operation::Or => self.bounded(minus(sum, common), least, most),
+            Operation::Or => {
+                let union = self.bounded(minus(sum, common), least, most);
+                let above = |it: Expr| compare(it, Relation::Le, union.expr.clone());
+                self.emit(StatementKind::Assume(and(above(left.expr), above(right.expr))));
+                union
+            }
             Operation::Xor => self.bounded(minus(sum, times(int(2), common)), Int::ZERO, most),
             _ if is_plain => Number { expr: common, low: Int::ZERO, high: most_in_common },
             _ => self.bounded(common, Int::ZERO, most_in_common),
@@ -106,70 +114,39 @@ impl Lowering<'_> {
     }
 
     /// Tells the domains of bounds that always hold, but that they could not work out.
-    fn bounded(&mut self, expr: Expr, low: Int, high: Int) -> Number {
+    pub(super) fn bounded(&mut self, expr: Expr, low: Int, high: Int) -> Number {
         let expr = self.atom(expr);
         self.emit(StatementKind::Assume(between(low.clone(), &expr, high.clone())));
         Number { expr, low, high }
     }
 
-    fn call_helper(&mut self, helper: Helper, arguments: Vec<Expr>) -> Expr {
-        let known =
-            self.helpers.iter().find(|known| known.0 == helper).map(|known| known.1.clone());
-        let name = known.unwrap_or_else(|| self.define_helper(helper));
+    /// `left & right`, of which one is at most `most`. The long formula stands in a procedure.
+    fn bit_and(&mut self, left: &Expr, right: &Expr, most: &Int) -> Expr {
+        let width =
+            (3..).map(|k| 1 << k).find(|&width| Int::ONE << width > *most).expect("it is finite");
+        let name = self.bit_ands.get(&width).cloned().unwrap_or_else(|| self.define_bit_and(width));
         let result = self.temporary("int");
-        self.assign(&result, ExprKind::Apply(name.into(), arguments).into());
+        self.assign(
+            &result,
+            ExprKind::Apply(name.into(), vec![left.clone(), right.clone()]).into(),
+        );
+        self.emit(StatementKind::Assume(compare(int(0), Relation::Le, read(&result))));
         read(&result)
     }
 
-    fn define_helper(&mut self, helper: Helper) -> String {
-        let (wanted, parameters): (_, &[&str]) = match helper {
-            Helper::BitAnd => ("bit_and", &["left", "right"]),
-            Helper::PowerOfTwo => ("power_of_two", &["exponent"]),
-        };
-        let (name, span) = (self.global_name(wanted), self.body.span);
-        self.helpers.push((helper, name.clone()));
+    fn define_bit_and(&mut self, width: usize) -> String {
+        let (name, span) = (self.global_name(&format!("and{width}")), self.body.span);
+        self.bit_ands.insert(width, name.clone());
         let interrupted = std::mem::take(&mut self.body);
         self.body.span = span;
-        let parameters: Vec<Place> = parameters.iter().map(|it| self.local_integer(it)).collect();
-        let declared: Vec<Declaration> = std::mem::take(&mut self.body.locals);
-        match helper {
-            Helper::BitAnd => self.write_bit_and(&parameters),
-            Helper::PowerOfTwo => self.write_power_of_two(&parameters),
-        }
-        self.finish_procedure(&name, declared, Some("int".to_owned()), span, span);
+        let [left, right] =
+            ["left", "right"].map(|it| read(&Place::variable(self.add_local(it, &[], "int"))));
+        let parameters = std::mem::take(&mut self.body.locals);
+        let term = |k: usize| times(times(bit(&left, k), bit(&right, k)), int(Int::ONE << k));
+        self.emit(StatementKind::Return(Some((0..width).map(term).fold(int(0), plus))));
+        self.finish_procedure(&name, parameters, Some("int".to_owned()), span, span);
         self.body = interrupted;
         name
-    }
-
-    fn local_integer(&mut self, name: &str) -> Place {
-        Place::variable(self.add_local(name, &[], "int"))
-    }
-
-    fn write_bit_and(&mut self, operands: &[Place]) {
-        let (common, bit) = (self.local_integer("common"), self.local_integer("bit"));
-        self.assign(&common, int(0));
-        self.assign(&bit, int(1));
-        let both =
-            |test: &dyn Fn(Expr) -> Expr| and(test(read(&operands[0])), test(read(&operands[1])));
-        let ((), body) = self.captured(|this| {
-            let are_odd = both(&|it| compare(remainder(it, int(2)), Relation::Eq, int(1)));
-            this.when(are_odd, |this| this.assign(&common, plus(read(&common), read(&bit))));
-            operands.iter().for_each(|it| this.assign(it, quotient(read(it), int(2))));
-            this.assign(&bit, times(int(2), read(&bit)));
-        });
-        self.emit(StatementKind::While(both(&|it| compare(it, Relation::Gt, int(0))), body));
-        self.emit(StatementKind::Return(Some(read(&common))));
-    }
-
-    fn write_power_of_two(&mut self, parameters: &[Place]) {
-        let (exponent, power) = (&parameters[0], self.local_integer("power"));
-        self.assign(&power, int(1));
-        let ((), body) = self.captured(|this| {
-            this.assign(&power, times(int(2), read(&power)));
-            this.assign(exponent, minus(read(exponent), int(1)));
-        });
-        self.emit(StatementKind::While(compare(read(exponent), Relation::Gt, int(0)), body));
-        self.emit(StatementKind::Return(Some(read(&power))));
     }
 }
 

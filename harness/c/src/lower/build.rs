@@ -70,8 +70,9 @@ pub fn remainder(left: Expr, right: Expr) -> Expr {
 }
 
 pub fn compare(left: Expr, relation: Relation, right: Expr) -> Expr {
-    match (literal(&left), literal(&right)) {
-        (Some(left), Some(right)) => int(relation.holds(left.cmp(right))),
+    match (&left.kind, &right.kind) {
+        (ExprKind::Integer(left), ExprKind::Integer(right)) => int(relation.holds(left.cmp(right))),
+        (ExprKind::Null, ExprKind::Null) => int(relation == Relation::Eq),
         _ => binary(Binary::Compare(relation), left, right),
     }
 }
@@ -85,6 +86,7 @@ pub fn and(left: Expr, right: Expr) -> Expr {
     match (truth(&left), truth(&right)) {
         (Some(false), _) | (_, Some(true)) => left,
         (Some(true), _) => right,
+        (_, Some(false)) if cannot_fail(&left) => right,
         _ => binary(Binary::And, left, right),
     }
 }
@@ -125,6 +127,15 @@ pub fn contains<'a>(expr: &'a Expr, test: &mut impl FnMut(&'a ExprKind) -> bool)
             ExprKind::Binary(_, left, right) => contains(left, test) || contains(right, test),
             _ => false,
         }
+}
+
+/// Whether evaluating it makes no choice and passes no check.
+fn cannot_fail(expr: &Expr) -> bool {
+    !reads_a_map(expr)
+        && !contains(expr, &mut |kind| match kind {
+            ExprKind::Binary(Binary::Arithmetic(operation), ..) => operation.divides(),
+            other => matches!(other, ExprKind::Choice),
+        })
 }
 
 pub fn reads_a_map(expr: &Expr) -> bool {

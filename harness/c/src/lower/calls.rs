@@ -12,11 +12,16 @@ use super::{Body, Lowering};
 use crate::Property;
 use crate::typed::{self, ExprKind, Fill, FunctionId, StatementKind as Kind, Type, VariableId};
 
+/// The name of the entry's procedure, whatever its name in C.
+pub const ENTRY: &str = "main";
+
 impl Lowering<'_> {
     /// The name of a function, which is lowered in its turn.
     pub(super) fn procedure_name(&mut self, function: FunctionId) -> String {
         if !self.procedure_names.contains_key(&function) {
-            let name = self.global_name(&self.unit[function].name);
+            let wanted =
+                if function == FunctionId::MAIN { ENTRY } else { &self.unit[function].name };
+            let name = self.global_name(wanted);
             self.procedure_names.insert(function, name);
             self.pending.push_back(function);
         }
@@ -60,6 +65,7 @@ impl Lowering<'_> {
                 this.return_statement(None);
             }
         });
+        self.body.span = function.end;
         self.emit_exit_label();
         let result = self.result_type(id).clone();
         let result = result.is_scalar().then(|| self.value_type(&result));
@@ -80,7 +86,7 @@ impl Lowering<'_> {
     /// Takes a value from where it was passed. A pointer left in a global would hide a leak.
     fn receive(&mut self, target: &Location, passed: &Location) {
         self.copy(target, passed);
-        if !passed.ty.is_scalar() && self.property == Property::ValidMemsafety {
+        if !passed.ty.is_scalar() && self.property != Property::UnreachCall {
             self.each_scalar(std::slice::from_ref(passed), &mut |this, scalar| {
                 if scalar[0].ty.region().is_some() {
                     this.fill(&scalar[0], Fill::Zero);
@@ -105,14 +111,15 @@ impl Lowering<'_> {
             }
         };
         self.body.retire_temporaries();
-        let scopes = self.scopes_from(self.body.scope);
-        let ((), releases) = self.captured(|this| scopes.iter().for_each(|&it| this.leave(it)));
-        if !releases.is_empty() && result.ty.is_scalar() {
+        let scopes = self.unit.scopes_from(self.body.scope);
+        let ((), releases) = self.captured(|this| this.leave_scopes(&scopes));
+        if !releases.is_empty() {
             self.body.retire_temporaries();
             value = self.held(value);
         }
-        let returned = self.pass_result(&result, value);
         self.body.code.extend(releases);
+        let returned = self.pass_result(&result, value);
+        self.forget_statics();
         self.emit(StatementKind::Return(returned));
     }
 
@@ -145,8 +152,10 @@ impl Lowering<'_> {
         into: Option<Option<&Place>>,
     ) -> Value {
         match (guard_failure(self.unit, callee), arguments) {
-            (Some(ExprKind::Exit), [test]) => self.assume(test),
+            (Some(ExprKind::Exit), [test]) => self.exit_unless(test),
             (Some(_), [test]) => self.assert(test),
+            (_, [])
+                if self.unit[callee].body.is_empty() && self.unit[callee].result == Type::Void => {}
             _ => return self.plain_call(callee, arguments, into),
         }
         Value::Nothing
@@ -158,6 +167,7 @@ impl Lowering<'_> {
         arguments: &[typed::Expr],
         into: Option<Option<&Place>>,
     ) -> Value {
+        let has_temporary_pointers = self.body.temporaries.iter().any(|it| it.2 && it.1 != "int");
         let passed = self.pass_arguments(callee, arguments);
         let name = self.procedure_name(callee).into();
         let result = Location::new(Root::Result(callee), &self.unit[callee].result);
@@ -172,7 +182,7 @@ impl Lowering<'_> {
         }
         self.effects += 1;
         self.body.fresh.clear();
-        self.pass_on_exit(callee);
+        self.pass_on_exit(callee, has_temporary_pointers);
         match target {
             Some(target) => self.assemble(&result.ty, |this, part| match part {
                 Part::Value => read(&target),
@@ -235,11 +245,23 @@ fn guard_failure(unit: &typed::Unit, function: FunctionId) -> Option<&ExprKind> 
     else {
         return None;
     };
-    let ends_the_run = match &first.kind {
-        ExprKind::Assert(test) => unit.constant(test).is_some_and(|value| value.is_zero()),
-        other => matches!(other, ExprKind::Exit),
-    };
-    (ends_the_run && significant(unit, passing).is_empty()).then_some(&first.kind)
+    ending(unit, first)
+        .filter(|_| significant(unit, passing).is_empty() && !unit[*parameter].is_volatile)
+}
+
+/// The exit or the failure that is the first thing an expression does.
+fn ending<'a>(unit: &'a typed::Unit, expr: &'a typed::Expr) -> Option<&'a ExprKind> {
+    match &expr.kind {
+        ExprKind::Exit => Some(&expr.kind),
+        ExprKind::Assert(test) => unit.constant(test)?.is_zero().then_some(&expr.kind),
+        ExprKind::Call(callee, arguments) if arguments.is_empty() => {
+            match significant(unit, &unit[*callee].body).first()? {
+                Kind::Evaluate(first) if matches!(first.kind, ExprKind::Exit) => Some(&first.kind),
+                _ => None,
+            }
+        }
+        _ => None,
+    }
 }
 
 /// Statements without their braces and their unused labels.
@@ -256,6 +278,7 @@ fn significant<'a>(unit: &typed::Unit, statements: &'a [typed::Statement]) -> Ve
 fn tests(unit: &typed::Unit, test: &typed::Expr, variable: VariableId) -> Option<bool> {
     match &test.kind {
         ExprKind::Variable(read) => (*read == variable).then_some(true),
+        ExprKind::Observe(_, test) => tests(unit, test, variable),
         ExprKind::Not(operand) => tests(unit, operand, variable).map(|holds| !holds),
         ExprKind::Compare(relation, left, right) if relation.is_equality() => {
             let holds = tests(unit, left, variable)?;

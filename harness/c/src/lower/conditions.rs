@@ -9,7 +9,6 @@ use domains::lang::syntax::{self, Expr, Statement, StatementKind};
 use super::Lowering;
 use super::build::{and, compare, int, labels, located, never_completes, not, or, read, truth};
 use super::integers::Number;
-use crate::Property;
 use crate::typed::{self, ExprKind, IntType};
 
 /// The labels to which a condition has jumped early, by its outcome.
@@ -34,6 +33,10 @@ impl Lowering<'_> {
         }
         match &test.kind {
             ExprKind::Arbitrary => syntax::ExprKind::Choice.into(),
+            ExprKind::Sequence(None, first, Some(last)) => {
+                self.statements(first);
+                self.condition(last, shortcuts)
+            }
             ExprKind::Convert(operand) if keeps_truth(operand, test) => {
                 self.condition(operand, shortcuts)
             }
@@ -163,12 +166,8 @@ impl Lowering<'_> {
         self.body.code.extend(otherwise);
     }
 
-    /// When only memory matters, a failed assertion just ends the run.
     pub(super) fn assert(&mut self, test: &typed::Expr) {
-        match self.property {
-            Property::UnreachCall => self.demand(test, StatementKind::Assert),
-            Property::ValidMemsafety => self.assume(test),
-        }
+        self.demand(test, StatementKind::Assert);
     }
 
     pub(super) fn assume(&mut self, test: &typed::Expr) {

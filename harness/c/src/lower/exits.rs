@@ -22,7 +22,7 @@ use super::build::{compare, int, labels, null, plus, read, truth, walk};
 use super::locations::{Location, Part};
 use super::{Body, Lowering};
 use crate::Property;
-use crate::typed::{FunctionId, RegionId};
+use crate::typed::{self, Fill, FunctionId, RegionId, ScopeId, VariableId};
 
 /// The functions that may exit, and whether each is recursive.
 pub type Exits = FxHashMap<FunctionId, bool>;
@@ -40,7 +40,7 @@ pub struct Unwinding {
 
 impl Lowering<'_> {
     fn unwinds(&self) -> bool {
-        self.property == Property::ValidMemsafety && !self.unit.allocations.is_empty()
+        self.property != Property::UnreachCall && !self.unit.allocations.is_empty()
     }
 
     pub(super) fn has_met_an_exit(&self) -> bool {
@@ -92,20 +92,45 @@ impl Lowering<'_> {
         self.unwind();
     }
 
-    pub(super) fn pass_on_exit(&mut self, callee: FunctionId) {
+    pub(super) fn exit_unless(&mut self, test: &typed::Expr) {
+        if !self.unwinds() {
+            return self.assume(test);
+        }
+        self.branch(test, |this, holds| {
+            if !holds {
+                this.exit();
+            }
+        });
+    }
+
+    /// What a temporary holds is not kept, so a leak that is found after that may not be one.
+    pub(super) fn pass_on_exit(&mut self, callee: FunctionId, has_temporary_pointers: bool) {
         if self.may_exit(callee) {
             let (flag, _) = self.exit_flag();
-            self.when(compare(read(&flag), Relation::Ne, null()), Self::unwind);
+            self.when(compare(read(&flag), Relation::Ne, null()), |this| {
+                if has_temporary_pointers {
+                    this.mark_approximated();
+                }
+                this.unwind();
+            });
         }
+    }
+
+    pub(super) fn may_stop(&mut self) {
+        self.when(ExprKind::Choice.into(), Self::exit);
     }
 
     /// A loop that no run leaves may stop at any turn, or its leaks would never be looked for.
     pub(super) fn emit_loop(&mut self, condition: Expr, mut body: Vec<Statement>) {
-        if self.unwinds() && truth(&condition) == Some(true) && !self.has_way_out(&body) {
-            if body.is_empty() {
+        let is_endless = truth(&condition) == Some(true) && !self.has_way_out(&body);
+        if self.unwinds()
+            && self.property == Property::ValidMemsafety
+            && (is_endless || self.variant.stops_anywhere)
+        {
+            if body.is_empty() && is_endless {
                 return self.exit();
             }
-            let stop = self.captured(|this| this.when(ExprKind::Choice.into(), Self::exit));
+            let stop = self.captured(Self::may_stop);
             body.splice(0..0, stop.1);
         }
         self.emit(StatementKind::While(condition, body));
@@ -114,7 +139,11 @@ impl Lowering<'_> {
     fn unwind(&mut self) {
         let own = self.exits.as_ref().zip(self.body.function).and_then(|(all, it)| all.get(&it));
         if let Some(&is_recursive) = own {
-            for scope in self.scopes_from(self.body.scope) {
+            for scope in self.unit.scopes_from(self.body.scope) {
+                if self.property == Property::ValidMemcleanup {
+                    self.give_up(scope);
+                    continue;
+                }
                 for &variable in &self.unit[scope].variables {
                     let (slot, region) = (self.slot(variable), self.unit[variable].region);
                     let is_set = self.body.declared.contains(&variable);
@@ -127,10 +156,41 @@ impl Lowering<'_> {
         self.emit(StatementKind::Goto(label));
     }
 
+    /// Ends the objects of a scope, without the cleanups that only a normal end runs.
+    fn give_up(&mut self, scope: ScopeId) {
+        let releases = self.unit[scope].cleanups.iter();
+        releases
+            .filter(|it| matches!(it.kind, typed::ExprKind::Release(_)))
+            .for_each(|it| self.discard(it));
+        self.destroy_variables(scope);
+    }
+
+    /// Under `valid-memcleanup` nothing that the program holds at its end keeps a block from leaking.
+    pub(super) fn forget_statics(&mut self) {
+        let is_end = self.body.function == Some(FunctionId::MAIN) && self.can_go_on();
+        if self.property != Property::ValidMemcleanup || !is_end || !self.unwinds() {
+            return;
+        }
+        for (index, variable) in self.unit.variables.iter().enumerate() {
+            let id = VariableId(index);
+            match variable.region.filter(|&it| self.storage.is_flat(it)) {
+                _ if variable.owner.is_some() || variable.is_of_library => {}
+                Some(region) => self.destroy(self.slot(id), Some(region)),
+                None if self.unit.pointers_in(&variable.ty).is_empty() => {}
+                None => {
+                    let location = self.variable_location(id);
+                    self.fill(&location, Fill::Zero);
+                }
+            }
+        }
+    }
+
     /// Ends a procedure with the return that all its exits share.
     pub(super) fn emit_exit_label(&mut self) {
-        if let Some(label) = self.body.exit_label.take() {
-            self.emit(StatementKind::Label(label.into()));
+        let label = self.body.exit_label.take();
+        label.iter().for_each(|label| self.emit(StatementKind::Label(label.into())));
+        self.forget_statics();
+        if label.is_some() {
             let leave = self.abandon();
             self.emit_noted(leave, "the program exits");
         }

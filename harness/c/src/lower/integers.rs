@@ -5,11 +5,11 @@
 //! a whole sum or product, and behind a test, so that a domain loses nothing where it can see that
 //! no value is out of range.
 
-use domains::lang::syntax::{Expr, Place};
+use domains::lang::syntax::{Expr, Place, StatementKind};
 use domains::lang::{Arithmetic, Int, Relation};
 
 use super::Lowering;
-use super::build::{arithmetic, compare, int, literal, minus, plus, read, remainder};
+use super::build::{and, arithmetic, compare, int, literal, minus, plus, read, remainder};
 use crate::typed::{self, ExprKind, IntType, Operation};
 
 /// An integer expression, with bounds that hold on every run without undefined behaviour.
@@ -73,7 +73,7 @@ impl Number {
 }
 
 fn type_of(expr: &typed::Expr) -> IntType {
-    expr.ty.as_int().expect("it was checked to be an integer")
+    expr.ty.as_number().expect("it was checked to be a number")
 }
 
 impl Lowering<'_> {
@@ -102,7 +102,11 @@ impl Lowering<'_> {
         }
         let ty = type_of(expr);
         match &expr.kind {
+            ExprKind::Integer(bits) => Number::constant(bits.clone()),
             ExprKind::Arbitrary => Number::of_type(self.arbitrary(ty, into), ty),
+            ExprKind::Between(low, high) => self.between(low, high),
+            ExprKind::Observe(site, value) => self.observe(*site, value, into),
+            ExprKind::ToInteger(pointer) => self.address_as_number(pointer),
             ExprKind::Convert(operand) if ty == IntType::BOOL => self.truth_value(operand),
             ExprKind::Convert(operand) if ty.bits <= type_of(operand).bits => {
                 self.residue(operand, into)
@@ -111,15 +115,14 @@ impl Lowering<'_> {
             ExprKind::Compare(..) | ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) => {
                 self.truth_value(expr)
             }
-            ExprKind::Distance(left, right) => {
-                let (left, right) = self.pointers(left, right);
-                Number::of_type(minus(left.offset, right.offset), ty)
-            }
+            ExprKind::Distance(left, right) => self.distance(left, right, ty),
             ExprKind::Binary(Operation::Arithmetic(operation), left, right) => {
                 let mut result = match ty.signed || operation.divides() {
                     true => {
                         let (left, right) = self.numbers(left, right);
-                        left.combine(*operation, right).within(ty)
+                        let mut exact = left.combine(*operation, right);
+                        exact.expr.span = expr.span;
+                        self.probe(exact, ty).within(ty)
                     }
                     false => self.modular(*operation, left, right),
                 };
@@ -132,6 +135,15 @@ impl Lowering<'_> {
             }
             _ => self.untyped_value(expr, into).into_number(),
         }
+    }
+
+    fn between(&mut self, low: &typed::Expr, high: &typed::Expr) -> Number {
+        let ((low, high), drawn) = (self.numbers(low, high), self.temporary("int"));
+        let above = compare(low.expr, Relation::Le, read(&drawn));
+        let inside = and(above, compare(read(&drawn), Relation::Le, high.expr));
+        self.emit(StatementKind::Havoc(drawn.clone(), Some(inside)));
+        self.effects += 1;
+        Number { expr: read(&drawn), low: low.low, high: high.high }
     }
 
     fn modular(

@@ -1,10 +1,12 @@
 //! Where an object of C lies. Each scalar in it is a variable or a map of its own.
 
 use domains::lang::Relation;
-use domains::lang::syntax::{Expr, Place, StatementKind};
+use domains::lang::syntax::{Expr, Place};
 
 use super::Lowering;
-use super::build::{and, compare, int, plus, read, truth};
+use super::build::{and, compare, int, null, or, plus, read, times, truth};
+use super::flat::Extent;
+use super::pointers::Pointer;
 use crate::Property;
 use crate::typed::{self, ExprKind, FunctionId, Length, RegionId, StructId, Type, VariableId};
 
@@ -19,6 +21,17 @@ pub enum Root {
     Result(FunctionId),
     /// An intermediate value that is a struct.
     Temporary(usize),
+    /// It has no variables or maps of its own; its keys are a block and an offset.
+    Flat,
+}
+
+/// Whether an object may change by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Volatility {
+    None,
+    Private,
+    /// Another file can name it.
+    Visible,
 }
 
 /// Which of the variables or maps of one scalar is meant.
@@ -43,29 +56,47 @@ pub struct Location {
     /// For a region the object, and then an index for each array on the way.
     pub keys: Vec<Expr>,
     pub ty: Type,
+    /// Present exactly if it is flat.
+    pub extent: Option<Extent>,
+    pub volatility: Volatility,
 }
 
 impl Location {
     pub fn new(root: Root, ty: &Type) -> Location {
-        Location { root, fields: Vec::new(), keys: Vec::new(), ty: ty.clone() }
+        let (fields, keys, volatility) = (Vec::new(), Vec::new(), Volatility::None);
+        Location { root, fields, keys, ty: ty.clone(), extent: None, volatility }
+    }
+
+    /// What a flat pointer leads to.
+    pub fn flat(Pointer { object, length, offset, .. }: Pointer, ty: Type) -> Location {
+        let extent = Some(Extent { length, is_named: false, is_in_bounds: false, shift: None });
+        Location { keys: vec![object, offset], extent, ..Location::new(Root::Flat, &ty) }
+    }
+
+    /// The component of type `ty` at an index, or in flat memory this many bytes further on.
+    pub fn component(&self, ty: &Type, position: Expr) -> Location {
+        let mut location = Location { ty: ty.clone(), ..self.clone() };
+        let start = if self.extent.is_some() { location.keys.pop() } else { None };
+        location.keys.push(plus(start.unwrap_or(int(0)), position));
+        location
+    }
+
+    pub fn root(&self) -> Root {
+        self.root
     }
 
     /// The region whose object is the first key.
     pub fn region(&self) -> Option<RegionId> {
         if let Root::Region(region) = self.root { Some(region) } else { None }
     }
-
-    pub fn element(&self, index: Expr) -> Location {
-        let Type::Array(element, _) = &self.ty else { unreachable!("only arrays have elements") };
-        let mut location = Location { ty: Type::clone(element), ..self.clone() };
-        location.keys.push(index);
-        location
-    }
 }
 
 impl Lowering<'_> {
     /// The name of a region's reference type.
     pub(super) fn reference_type(&mut self, region: RegionId) -> String {
+        if self.storage.is_flat(region) {
+            return self.block_type();
+        }
         let (home, _) = self.storage.home(region);
         if let Some(name) = self.reference_types.get(&home) {
             return name.clone();
@@ -103,6 +134,7 @@ impl Lowering<'_> {
             }
             Root::Result(function) => (vec![unit[function].name.as_str(), "result"], false),
             Root::Temporary(_) => (vec!["tmp"], true),
+            Root::Flat => unreachable!("flat memory is reached through procedures"),
             Root::Region(region) => {
                 keys[0] = self.reference_type(region);
                 (Vec::new(), false)
@@ -147,26 +179,70 @@ impl Lowering<'_> {
     pub(super) fn unboxed(&mut self, slot: Location, region: Option<RegionId>) -> Location {
         let Some(region) = region else { return slot };
         let object = read(&self.place(&slot, Part::Box(region)));
-        match slot.ty {
+        let location = match slot.ty {
+            _ if self.storage.is_flat(region) => {
+                let length = self.size_of(&slot.ty);
+                let mut whole =
+                    Location::flat(Pointer { object, length, ..Pointer::null() }, slot.ty);
+                whole
+                    .extent
+                    .iter_mut()
+                    .for_each(|it| (it.is_named, it.is_in_bounds) = (true, true));
+                whole
+            }
             Type::Array(..) => Location { ty: slot.ty, ..self.object(region, object) },
             _ => self.element_of(region, object, int(0)),
-        }
+        };
+        Location { volatility: slot.volatility, ..location }
+    }
+
+    /// The reference to a variable that has a region.
+    pub(super) fn box_of(&mut self, variable: VariableId) -> Expr {
+        let region = self.unit[variable].region.expect("its address is taken");
+        read(&self.place(&self.slot(variable), Part::Box(region)))
     }
 
     pub(super) fn variable_location(&mut self, variable: VariableId) -> Location {
-        self.unboxed(self.slot(variable), self.unit[variable].region)
+        let declared = &self.unit[variable];
+        let volatility = match (declared.is_volatile, declared.is_visible) {
+            (false, _) => Volatility::None,
+            (true, false) => Volatility::Private,
+            (true, true) => Volatility::Visible,
+        };
+        self.unboxed(Location { volatility, ..self.slot(variable) }, declared.region)
     }
 
     pub(super) fn member(&mut self, of: &Location, position: usize) -> Location {
-        let (slot, region) = self.field_slot(of, position);
-        self.unboxed(slot, region)
+        let Type::Struct(id) = of.ty else { unreachable!("only structs have members") };
+        let field = &self.unit.fields(id)[position];
+        let mut member = if of.extent.is_some() {
+            // This refuses a struct whose offsets are not known.
+            self.size_of(&of.ty);
+            let mut member = of.component(&field.ty, int(field.placement.offset));
+            member.extent.iter_mut().for_each(|it| it.shift = field.placement.shift);
+            member
+        } else {
+            let (slot, region) = self.field_slot(of, position);
+            self.unboxed(slot, region)
+        };
+        if field.is_volatile {
+            member.volatility = member.volatility.max(Volatility::Private);
+        }
+        member
+    }
+
+    pub(super) fn element(&mut self, array: &Location, index: Expr) -> Location {
+        let Type::Array(element, _) = &array.ty else { unreachable!("only arrays have elements") };
+        let position =
+            if array.extent.is_some() { times(index, self.size_of(element)) } else { index };
+        array.component(element, position)
     }
 
     /// A whole object of a region.
     pub(super) fn object(&self, region: RegionId, object: Expr) -> Location {
         let (home, fields) = self.storage.home(region);
         let ty = self.unit.regions.get(region).content.clone().unwrap_or(Type::Void);
-        Location { root: Root::Region(home), fields, keys: vec![object], ty }
+        Location { fields, keys: vec![object], ..Location::new(Root::Region(home), &ty) }
     }
 
     pub(super) fn element_of(&self, region: RegionId, object: Expr, index: Expr) -> Location {
@@ -197,22 +273,22 @@ impl Lowering<'_> {
             ExprKind::Element(array, index) => {
                 let array = self.location(array);
                 let (array, index) = self.before(array, Self::held_location, |it| it.number(index));
-                let length = self.length(&array.ty);
-                self.check_bounds(&index.expr, length, expr);
-                array.element(index.expr)
-            }
-            ExprKind::Deref(pointer, index) => {
-                let region = pointer.ty.region().expect("only pointers are dereferenced");
-                let pointer = self.pointer(pointer, None);
-                let (pointer, index) = self.before(pointer, Self::held_pointer, |this| {
-                    index.as_ref().map_or(int(0), |index| this.number(index).expr)
-                });
-                let index = plus(pointer.offset, index);
-                if self.storage.has_lengths(region) {
-                    self.check_bounds(&index, pointer.length, expr);
+                let mut element = self.element(&array, index.expr.clone());
+                match (&mut element.extent, &array.ty) {
+                    // It may stand for a flexible array member, which reaches to the block's end.
+                    (Some(extent), Type::Array(_, Length::Fixed(0 | 1) | Length::Unknown)) => {
+                        extent.is_in_bounds = false
+                    }
+                    _ => {
+                        let length = self.length(&array.ty);
+                        self.at(expr.span, |this| {
+                            this.require_in_bounds(is_inside(&index.expr, length))
+                        });
+                    }
                 }
-                self.element_of(region, Expr { span: expr.span, ..pointer.object }, index)
+                element
             }
+            ExprKind::Deref(pointer, index) => self.pointed_to(pointer, index.as_deref(), expr),
             ExprKind::Sequence(None, statements, Some(object)) => {
                 self.statements(statements);
                 self.location(object)
@@ -221,13 +297,62 @@ impl Lowering<'_> {
         }
     }
 
-    fn check_bounds(&mut self, index: &Expr, length: Expr, access: &typed::Expr) {
-        let above = compare(int(0), Relation::Le, index.clone());
-        let inside = and(above, compare(index.clone(), Relation::Lt, length));
-        if self.property == Property::ValidMemsafety && truth(&inside) != Some(true) {
-            self.at(access.span, |this| {
-                this.emit_noted(StatementKind::Assert(inside), "the access is within bounds");
-            });
+    fn pointed_to(
+        &mut self,
+        start: &typed::Expr,
+        index: Option<&typed::Expr>,
+        access: &typed::Expr,
+    ) -> Location {
+        let Type::Pointer(pointee, region) = &start.ty else {
+            unreachable!("only pointers lead anywhere")
+        };
+        let pointer = self.pointer(start, None);
+        let (mut pointer, index) = self.before(pointer, Self::held_pointer, |this| {
+            index.map_or(int(0), |index| this.number(index).expr)
+        });
+        pointer.object.span = access.span;
+        let mut location = if self.storage.is_flat(*region) {
+            let bytes = if truth(&index) == Some(false) {
+                index
+            } else {
+                times(index, self.size_of(pointee))
+            };
+            Location::flat(pointer, Type::Void).component(pointee, bytes)
+        } else {
+            let index = plus(pointer.offset, index);
+            if self.storage.has_lengths(*region) {
+                // The access itself reports a null pointer, which is more to the point.
+                let is_null = compare(pointer.object.clone(), Relation::Eq, null());
+                let inside = or(is_inside(&index, pointer.length), is_null);
+                self.at(access.span, |this| this.require_in_bounds(inside));
+            }
+            self.element_of(*region, pointer.object, index)
+        };
+        if self.unit.regions.get(*region).uses.volatile {
+            location.volatility = Volatility::Private;
+        }
+        location
+    }
+
+    /// Checks that what a typed pointer of `region` has led to is no string literal or constant.
+    pub(super) fn check_writable(&mut self, region: RegionId, target: &Location) {
+        let is_own_object = target.region() == Some(self.storage.home(region).0);
+        if self.property != Property::ValidMemsafety || !is_own_object {
+            return;
+        }
+        let mut is_writable = int(1);
+        for &constant in
+            self.storage.variables_in(region).iter().filter(|&&it| self.unit[it].is_read_only)
+        {
+            let object = self.box_of(constant);
+            is_writable = and(is_writable, compare(target.keys[0].clone(), Relation::Ne, object));
+        }
+        if truth(&is_writable) != Some(true) {
+            self.require_writable(is_writable);
         }
     }
+}
+
+fn is_inside(index: &Expr, length: Expr) -> Expr {
+    and(compare(int(0), Relation::Le, index.clone()), compare(index.clone(), Relation::Lt, length))
 }

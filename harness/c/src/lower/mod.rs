@@ -4,14 +4,19 @@
 //! the C program violates the property or has undefined behaviour. In particular it never reads
 //! what it has not written.
 
+mod allocation;
+mod assignments;
 mod bits;
 mod build;
 mod calls;
+mod comparisons;
 mod conditions;
 mod exits;
+mod flat;
 mod indeterminate;
 mod integers;
 mod locations;
+mod marks;
 mod names;
 mod objects;
 mod pointers;
@@ -19,7 +24,7 @@ mod statements;
 mod storage;
 mod values;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use domains::lang::syntax::{
     Declaration, Expr, Module, Name, Place, Procedure, Statement, StatementKind,
@@ -27,21 +32,46 @@ use domains::lang::syntax::{
 use domains::lang::{self, Program, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::typed::{FunctionId, LabelId, RegionId, ScopeId, Unit, VariableId};
-use super::{Checked, Property, Refusal};
+use super::property::Goal;
+use super::typed::{FunctionId, IntType, LabelId, RegionId, ScopeId, Unit, VariableId};
+use super::{Checked, Property, Refusal, Subproperty, Translation, Variant};
 use names::Namespace;
 use storage::Storage;
 
-pub(super) fn lower(unit: &Unit, property: Property) -> Checked<Module> {
-    let storage = Storage::plan(unit, property)?;
-    let mut lowering = Lowering::new(unit, &storage, property).run()?;
+pub(super) fn lower(unit: &Unit, goal: &Goal, variant: Variant) -> Checked<Translation> {
+    let storage =
+        Storage::plan(unit, goal.property != Property::UnreachCall || variant.is_observed);
+    let start = || Lowering::new(unit, &storage, goal.property, variant);
+    let mut lowering = start().run()?;
     if lowering.has_met_an_exit() {
         let program = Program::new(&lowering.module, None).map_err(our_fault)?;
-        let exits = lowering.find_exits(&program);
         lowering =
-            Lowering { exits, is_final: true, ..Lowering::new(unit, &storage, property) }.run()?;
+            Lowering { exits: lowering.find_exits(&program), is_final: true, ..start() }.run()?;
     }
-    Ok(lowering.module)
+    lowering.note_general_assumptions();
+    let Lowering { mut module, frees, probes, observed_sites, assumptions, .. } = lowering;
+    let kinds: Vec<_> = goal.relevant().iter().map(|kind| kind.name()).collect();
+    module.header = vec![format!("From C. {} is decided by: {}.", goal.property, kinds.join(", "))];
+    let sites = unit.sites.iter().enumerate();
+    let sites = sites.map(|(number, site)| {
+        (site.kind.is_name() || observed_sites.contains(&number)).then(|| site.clone())
+    });
+    Ok(Translation {
+        module,
+        assumptions: assumptions
+            .into_iter()
+            .map(str::to_owned)
+            .chain(unit.assumptions.clone())
+            .collect(),
+        has_lazy_variant: unit.has_lazy_variant,
+        has_stopping_variant: goal.parts.contains(&Subproperty::Memtrack)
+            && !unit.allocations.is_empty(),
+        has_large_object: storage.has_large_object(),
+        goal: goal.clone(),
+        frees,
+        probes,
+        sites: sites.collect(),
+    })
 }
 
 fn our_fault(error: lang::Error) -> Refusal {
@@ -52,6 +82,7 @@ struct Lowering<'a> {
     unit: &'a Unit,
     storage: &'a Storage<'a>,
     property: Property,
+    variant: Variant,
     /// Whether an earlier translation has found the `exits`.
     is_final: bool,
     exits: Option<exits::Exits>,
@@ -69,7 +100,19 @@ struct Lowering<'a> {
     reference_types: FxHashMap<RegionId, String>,
     procedure_names: FxHashMap<FunctionId, String>,
     places: FxHashMap<locations::PlaceKey, String>,
-    helpers: Vec<(bits::Helper, String)>,
+    /// The procedures for `&`, by the width of their operands.
+    bit_ands: FxHashMap<usize, String>,
+    /// The procedures of flat memory that are called.
+    runtime_calls: BTreeSet<String>,
+    reserved_globals: FxHashSet<&'static str>,
+    /// The global that says whether private `volatile` objects change in this run.
+    disturbed: Option<String>,
+    probes: Vec<(IntType, String)>,
+    observed_sites: FxHashSet<usize>,
+    frees: BTreeSet<Span>,
+    assumptions: BTreeSet<&'static str>,
+    /// The first thing that has no translation. What is emitted after it does not matter.
+    refusal: Option<Refusal>,
 }
 
 /// The procedure that is being written.
@@ -112,11 +155,12 @@ impl Body {
 }
 
 impl<'a> Lowering<'a> {
-    fn new(unit: &'a Unit, storage: &'a Storage<'a>, property: Property) -> Self {
+    fn new(unit: &'a Unit, storage: &'a Storage<'a>, property: Property, variant: Variant) -> Self {
         Lowering {
             unit,
             storage,
             property,
+            variant,
             is_final: false,
             exits: None,
             unwinding: Default::default(),
@@ -131,16 +175,34 @@ impl<'a> Lowering<'a> {
             reference_types: FxHashMap::default(),
             procedure_names: FxHashMap::default(),
             places: FxHashMap::default(),
-            helpers: Vec::new(),
+            bit_ands: FxHashMap::default(),
+            runtime_calls: BTreeSet::new(),
+            reserved_globals: FxHashSet::default(),
+            disturbed: None,
+            probes: Vec::new(),
+            observed_sites: FxHashSet::default(),
+            frees: BTreeSet::new(),
+            assumptions: BTreeSet::new(),
+            refusal: None,
         }
     }
 
     fn run(mut self) -> Checked<Self> {
+        marks::RESERVED_NAMES
+            .into_iter()
+            .chain(flat::reserved_names())
+            .for_each(|it| self.global_names.reserve(it));
+        self.type_names.reserve(flat::BLOCK);
         self.procedure_name(FunctionId::MAIN);
         while let Some(function) = self.pending.pop_front() {
             self.function(function);
         }
+        self.refusal.take().map_or(Ok(()), Err)?;
         self.module.procedures.sort_by_key(|procedure| procedure.name.span);
+        let first = [self.link_runtime(), self.decide_disturbance()].into_iter().flatten();
+        let entry = self.module.procedures.iter_mut().find(|it| it.name.text == calls::ENTRY);
+        let entry = entry.expect("the entry has been lowered");
+        entry.body.splice(0..0, first.map(|kind| build::located(kind, entry.name.span)));
         indeterminate::resolve(&mut self.module).map_err(our_fault)?;
         Ok(self)
     }

@@ -5,7 +5,8 @@ use domains::lang::syntax::{self, Expr, Place, StatementKind};
 
 use super::Lowering;
 use super::build::{between, compare, int, literal, null, plus, read};
-use super::locations::{Location, Part};
+use super::flat::{Access, Kind, blank};
+use super::locations::{Location, Part, Root, Volatility};
 use super::pointers::Pointer;
 use super::values::Value;
 use crate::typed::{Fill, IntType, RegionId, Type};
@@ -34,8 +35,32 @@ impl<'a> Lowering<'a> {
             array @ Type::Array(..) => {
                 let length = self.length(array);
                 self.each_index(length, |this, index| {
-                    let elements = wholes.iter().map(|whole| whole.element(index.clone()));
-                    visit(this, &elements.collect::<Vec<_>>());
+                    let elements: Vec<_> =
+                        wholes.iter().map(|it| this.element(it, index.clone())).collect();
+                    visit(this, &elements);
+                });
+            }
+            // Of the objects in a copy, the first is the target.
+            union @ Type::Struct(id) if self.unit[*id].is_union => {
+                let (size, cell) =
+                    (self.size_of(union), Type::Pointer(Type::Void.into(), self.unit.cells));
+                for (position, whole) in
+                    wholes.iter().enumerate().filter(|it| it.1.extent.is_some())
+                {
+                    self.isolate(
+                        whole,
+                        size.clone(),
+                        if position == 0 { Access::Write } else { Access::Read },
+                    );
+                }
+                self.each_index(size, |this, index| {
+                    visit(
+                        this,
+                        &wholes
+                            .iter()
+                            .map(|it| it.component(&cell, index.clone()))
+                            .collect::<Vec<_>>(),
+                    );
                 });
             }
             Type::Struct(id) => {
@@ -65,7 +90,7 @@ impl<'a> Lowering<'a> {
         visit: &mut dyn FnMut(&mut Self, Location, RegionId),
     ) {
         match object.ty {
-            _ if !self.storage.has_boxes(&object.ty) => {}
+            _ if object.extent.is_some() || !self.storage.has_boxes(&object.ty) => {}
             Type::Struct(id) => {
                 for position in 0..self.unit.fields(id).len() {
                     match self.field_slot(object, position) {
@@ -84,7 +109,16 @@ impl<'a> Lowering<'a> {
     pub(super) fn create(&mut self, slot: Location, region: Option<RegionId>) {
         if let Some(region) = region {
             let holder = self.place(&slot, Part::Box(region));
-            self.new_object(&holder, region, read(&holder));
+            match (self.storage.is_flat(region), slot.root()) {
+                (true, Root::Variable(variable)) => {
+                    let (declared, size) = (&self.unit[variable], self.size_of(&slot.ty));
+                    let fill =
+                        if declared.owner.is_some() { Fill::Indeterminate } else { Fill::Zero };
+                    let kind = if declared.is_read_only { Kind::ReadOnly } else { Kind::Declared };
+                    self.new_block(&holder, size, self.as_observed(fill), kind);
+                }
+                _ => self.new_object(&holder, region, read(&holder)),
+            }
         }
         let object = self.unboxed(slot, region);
         self.each_box(&object, &mut |this, slot, region| this.create(slot, Some(region)));
@@ -115,24 +149,57 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn copy(&mut self, target: &Location, source: &Location) {
-        self.each_scalar(&[target.clone(), source.clone()], &mut |this, pair| {
+        let (mut target, mut source) = (target.clone(), source.clone());
+        if !target.ty.is_scalar() && (target.extent.is_some() || source.extent.is_some()) {
+            let size = self.size_of(&target.ty);
+            let is_steady =
+                source.volatility == Volatility::None && !self.has_volatile_field(&source.ty);
+            if target.extent.is_some() && source.extent.is_some() && is_steady {
+                return self.copy_flat(&target, &source, size);
+            }
+            for (location, access) in [(&mut source, Access::Read), (&mut target, Access::Write)] {
+                if location.extent.is_some() {
+                    *location = self.checked(location, size.clone(), access);
+                }
+            }
+        }
+        self.each_scalar(&[target, source], &mut |this, pair| {
             let value = this.load(&pair[1]);
             this.store(&pair[0], value);
         });
     }
 
+    fn has_volatile_field(&self, ty: &Type) -> bool {
+        let Type::Struct(id) = *ty.innermost() else { return false };
+        self.unit
+            .fields(id)
+            .iter()
+            .any(|field| field.is_volatile || self.has_volatile_field(&field.ty))
+    }
+
     pub(super) fn fill(&mut self, object: &Location, fill: Fill) {
+        if object.extent.is_some() {
+            let size = self.size_of(&object.ty);
+            return self.fill_flat(object, size, fill);
+        }
         self.each_scalar(std::slice::from_ref(object), &mut |this, scalar| {
             let scalar = &scalar[0];
             match (fill, &scalar.ty) {
-                (Fill::Zero, Type::Int(_)) => {
+                (_, cell) if this.is_cell(cell) => this.store(scalar, this.blank_cell(blank(fill))),
+                (Fill::Zero, Type::Pointer(..)) => {
+                    this.store(scalar, Value::Pointer(Pointer::null()))
+                }
+                (Fill::Zero, _) => {
                     let place = this.place(scalar, Part::Value);
                     this.assign(&place, int(0));
                 }
-                (Fill::Zero, _) => this.store(scalar, Value::Pointer(Pointer::null())),
-                (Fill::Indeterminate, _) => this.make_indeterminate(scalar),
+                (Fill::Indeterminate | Fill::Unknown, _) => this.make_indeterminate(scalar),
             }
         });
+    }
+
+    pub(super) fn blank_cell(&self, shape: Expr) -> Value {
+        Value::Pointer(Pointer { region: Some(self.unit.cells), length: shape, ..Pointer::null() })
     }
 
     /// Each write goes in a block that ends with it, so that it can be dropped if nothing sees it.
@@ -140,9 +207,9 @@ impl<'a> Lowering<'a> {
         for part in self.parts(&scalar.ty) {
             let place = self.place(scalar, part);
             let ((), code) = self.captured(|this| {
-                let value = match (part, &scalar.ty) {
-                    (Part::Value, Type::Int(ty)) => this.arbitrary(*ty, Some(&place)),
-                    (Part::Value, Type::Pointer(_, region)) => this.wild_reference(*region),
+                let value = match (part, scalar.ty.as_number(), scalar.ty.region()) {
+                    (Part::Value, Some(ty), _) => this.arbitrary(ty, Some(&place)),
+                    (Part::Value, _, Some(region)) => this.wild_reference(region),
                     _ => int(0),
                 };
                 this.assign(&place, value);

@@ -1,17 +1,15 @@
-//! Pointers, and the allocation of what they point to.
+//! Pointers.
 
 use domains::lang::syntax::{Expr, Place, StatementKind};
-use domains::lang::{Arithmetic, Int, Relation};
+use domains::lang::{Int, Relation};
 
 use super::Lowering;
-use super::build::{
-    and, arithmetic, compare, int, not, null, quotient, read, reads_a_map, remainder, times,
-};
-use super::locations::{Location, Part};
-use crate::Property;
-use crate::typed::{self, ExprKind, Fill, Operation, RegionId};
+use super::build::{and, arithmetic, between, compare, int, minus, null, read, times};
+use super::integers::Number;
+use crate::typed::{self, ExprKind, IntType, RegionId};
 
-/// A pointer. The length and the offset count elements, and are 0 where its region needs none.
+/// A pointer. The length and the offset count elements, or bytes if it is flat, and are 0 where its
+/// region needs none. With a null object, the offset is the number that the pointer is.
 #[derive(Clone, Debug)]
 pub struct Pointer {
     /// `None` for the literal.
@@ -27,23 +25,47 @@ impl Pointer {
     }
 }
 
-fn region_of(pointer: &typed::Expr) -> RegionId {
+pub(super) fn region_of(pointer: &typed::Expr) -> RegionId {
     pointer.ty.region().expect("it was checked to be a pointer")
 }
 
 impl Lowering<'_> {
     pub(super) fn pointer(&mut self, expr: &typed::Expr, into: Option<&Place>) -> Pointer {
+        let region = region_of(expr);
         match &expr.kind {
             ExprKind::Null => Pointer::null(),
-            ExprKind::Address(object) => self.address(object, region_of(expr)),
-            ExprKind::Shift(pointer, direction, distance) => {
-                let pointer = self.pointer(pointer, None);
+            ExprKind::Sentinel(number) | ExprKind::FunctionAddress(number) => {
+                Pointer { region: Some(region), offset: int(number.clone()), ..Pointer::null() }
+            }
+            ExprKind::Address(object) => self.address(object, region),
+            ExprKind::Shift(start, direction, distance) => {
+                let pointer = self.pointer(start, None);
                 let (pointer, distance) =
                     self.before(pointer, Self::held_pointer, |this| this.number(distance));
-                Pointer { offset: arithmetic(*direction, pointer.offset, distance.expr), ..pointer }
+                let distance = match start.ty.pointee().filter(|_| self.storage.is_flat(region)) {
+                    Some(element) => times(distance.expr, self.size_of(element)),
+                    None => distance.expr,
+                };
+                Pointer {
+                    region: Some(region),
+                    offset: arithmetic(*direction, pointer.offset, distance),
+                    ..pointer
+                }
             }
-            ExprKind::Allocate(size, fill) => {
-                self.at(expr.span, |this| this.allocate(region_of(expr), size, *fill, into))
+            ExprKind::Container(member, offset) => {
+                let member = self.pointer(member, None);
+                let (length, offset) = match self.storage.is_flat(region) {
+                    true => (member.length, minus(member.offset, int(*offset))),
+                    false => (int(self.storage.has_lengths(region)), int(0)),
+                };
+                Pointer { region: Some(region), object: member.object, length, offset }
+            }
+            ExprKind::FromInteger(address) => {
+                let address = self.number(address).expr;
+                self.returned_pointer("flat_pointer", vec![address], Some(region))
+            }
+            ExprKind::Allocate { size, fill, on_stack } => {
+                self.at(expr.span, |this| this.allocate(region, size, *fill, *on_stack, into))
             }
             _ => self.untyped_value(expr, into).into_pointer(),
         }
@@ -59,16 +81,18 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn pointers(
-        &mut self,
-        left: &typed::Expr,
-        right: &typed::Expr,
-    ) -> (Pointer, Pointer) {
-        let left = self.pointer(left, None);
-        self.before(left, Self::held_pointer, |this| this.pointer(right, None))
-    }
-
     fn address(&mut self, of: &typed::Expr, region: RegionId) -> Pointer {
+        if self.storage.is_flat(region) {
+            let at = self.location(of);
+            let (length, mut keys) =
+                (at.extent.expect("what lies in flat memory is flat").length, at.keys);
+            return Pointer {
+                region: Some(region),
+                length,
+                offset: keys.remove(1),
+                object: keys.remove(0),
+            };
+        }
         let object = match &of.kind {
             // A hosted field has the address of the struct around it, which need not be valid.
             ExprKind::Member(container, _) if !self.storage.home(region).1.is_empty() => {
@@ -79,123 +103,35 @@ impl Lowering<'_> {
             }
             _ => self.location(of).keys.remove(0),
         };
-        let length = if self.storage.has_lengths(region) { self.length(&of.ty) } else { int(0) };
+        // Within its own initializer, an array does not yet know its length.
+        let ty = if let ExprKind::Variable(variable) = of.kind {
+            &self.unit[variable].ty
+        } else {
+            &of.ty
+        };
+        let length = if self.storage.has_lengths(region) { self.length(ty) } else { int(0) };
         Pointer { region: Some(region), object, length, offset: int(0) }
     }
 
-    pub(super) fn compare_pointers(
-        &mut self,
-        left: &typed::Expr,
-        relation: Relation,
-        right: &typed::Expr,
-    ) -> Expr {
-        let (left, right) = self.pointers(left, right);
-        if !relation.is_equality() {
-            return compare(left.offset, relation, right.offset);
+    /// A number that is congruent to a pointer's address.
+    pub(super) fn address_as_number(&mut self, expr: &typed::Expr) -> Number {
+        let (region, word) = (region_of(expr), self.unit.model.size_type());
+        let Pointer { object, offset, .. } = self.pointer(expr, None);
+        if self.storage.is_flat(region) {
+            let address = self.runtime_result("flat_address", vec![object, offset], "int");
+            return self.bounded(address, Int::ZERO, word.max());
         }
-        let is_fresh = |it: &Pointer| self.body.fresh.contains(&it.object.to_string());
-        let equal = match (&left, &right) {
-            (Pointer { region: None, .. }, other) | (other, Pointer { region: None, .. }) => {
-                if is_fresh(other) {
-                    int(0)
-                } else {
-                    compare(other.object.clone(), Relation::Eq, null())
-                }
-            }
-            _ => {
-                let same_object = compare(left.object, Relation::Eq, right.object);
-                and(same_object, compare(left.offset, Relation::Eq, right.offset))
-            }
-        };
-        if relation == Relation::Eq { equal } else { not(equal) }
-    }
-
-    /// Remembers what has just been allocated, so that the usual test for `NULL` can be left out.
-    pub(super) fn note_store(&mut self, target: &Location, source: &typed::Expr) {
-        let is_allocation = matches!(source.kind, ExprKind::Allocate(..));
-        self.body.fresh.retain(|known| is_allocation && !known.contains('['));
-        if is_allocation && !target.keys.iter().any(reads_a_map) {
-            let place = self.place(target, Part::Value);
-            self.body.fresh.push(place.to_string());
-        }
-    }
-
-    fn allocate(
-        &mut self,
-        region: RegionId,
-        size: &typed::Expr,
-        fill: Fill,
-        into: Option<&Place>,
-    ) -> Pointer {
-        let is_indexed = self.storage.is_indexed(region);
-        let count = match is_indexed || self.storage.has_lengths(region) {
-            true => self.count(size, &self.storage.stride(region)),
-            false => {
-                self.discard(size);
-                int(1)
-            }
-        };
-        let ty = self.reference_type(region);
-        let target = self.destination(into, &ty);
-        self.new_object(&target, region, null());
-        self.each_index(if is_indexed { count.clone() } else { int(1) }, |this, index| {
-            let element = this.element_of(region, read(&target), index);
-            this.create(element.clone(), None);
-            this.fill(&element, fill);
+        let address = self.temporary("int");
+        let is_number = compare(offset.clone(), Relation::Lt, int(word.modulus()));
+        let is_number = and(compare(object, Relation::Eq, null()), is_number);
+        let stride =
+            if self.storage.has_numbers(region) { Int::ONE } else { self.storage.stride(region) };
+        self.assign(&address, times(offset, int(stride)));
+        self.when(super::build::not(is_number), |this| {
+            this.mark_approximated();
+            let is_possible = between(4096.into(), &read(&address), word.modulus() - 4096);
+            this.emit(StatementKind::Havoc(address.clone(), Some(is_possible)));
         });
-        let length = if self.storage.has_lengths(region) { count } else { int(0) };
-        Pointer { region: Some(region), object: read(&target), length, offset: int(0) }
-    }
-
-    /// How many elements fit in `size` bytes. For `n * sizeof(T)` that is `n`, unless it wraps.
-    fn count(&mut self, size: &typed::Expr, stride: &Int) -> Expr {
-        let is_stride = |factor| self.unit.constant(factor).as_ref() == Some(stride);
-        let factor = match &size.kind {
-            ExprKind::Binary(Operation::Arithmetic(Arithmetic::Multiply), left, right) => {
-                [(left, right), (right, left)].into_iter().find(|(_, other)| is_stride(other))
-            }
-            _ => None,
-        };
-        let (Some((factor, _)), Some(ty)) = (factor, size.ty.as_int()) else {
-            let bytes = self.number(size).expr;
-            return self.held_expr(quotient(bytes, int(stride.clone())), "int");
-        };
-        let (factor, most) = (self.number(factor), ty.max() / stride);
-        if factor.high <= most {
-            return self.held_expr(factor.expr, "int");
-        }
-        let count = self.temporary("int");
-        self.assign(&count, factor.expr);
-        self.when(compare(read(&count), Relation::Gt, int(most)), |this| {
-            let bytes = remainder(times(read(&count), int(stride.clone())), int(ty.modulus()));
-            this.assign(&count, quotient(bytes, int(stride.clone())));
-        });
-        read(&count)
-    }
-
-    pub(super) fn free(&mut self, pointer: &typed::Expr) {
-        let (region, pointer) = (region_of(pointer), self.pointer(pointer, None));
-        if pointer.region.is_none() {
-            return;
-        }
-        self.effects += 1;
-        let Pointer { object, length, offset, .. } = pointer;
-        self.when(compare(object.clone(), Relation::Ne, null()), |this| {
-            if this.property == Property::ValidMemsafety {
-                let mut is_invalid = vec![compare(offset, Relation::Ne, int(0))];
-                let mark = this.declared_mark(region, object.clone());
-                is_invalid.extend(mark.map(|mark| compare(read(&mark), Relation::Ne, null())));
-                for reason in is_invalid {
-                    this.when(reason, |this| {
-                        this.emit_noted(StatementKind::Delete(null()), "not what `malloc` gave");
-                    });
-                }
-                let count = if this.storage.is_indexed(region) { length } else { int(1) };
-                this.each_index(count, |this, index| {
-                    this.destroy(this.element_of(region, object.clone(), index), None);
-                });
-            }
-            this.emit(StatementKind::Delete(object));
-        });
+        Number { expr: read(&address), low: IntType::signed(word.bits).min(), high: word.max() }
     }
 }

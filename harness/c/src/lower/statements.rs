@@ -37,6 +37,9 @@ impl Lowering<'_> {
             Kind::Label(label) => {
                 let name = self.label(*label);
                 self.emit(StatementKind::Label(name));
+                if self.variant.stops_anywhere {
+                    self.may_stop();
+                }
             }
             Kind::Goto(label) => self.jump(*label),
             Kind::Return(value) => self.return_statement(value.as_ref()),
@@ -49,7 +52,7 @@ impl Lowering<'_> {
             return;
         }
         // An initializer may exit before its variable is whole.
-        let is_plain = declared.ty.is_scalar();
+        let is_plain = declared.ty.is_scalar() || declared.owner.is_none();
         let meanwhile = (!is_plain && self.exits.is_some()).then_some(Fill::Zero);
         match fill.is_none() && is_plain {
             true => self.body.initializing = Some(variable),
@@ -57,7 +60,10 @@ impl Lowering<'_> {
         }
         if let Some(fill) = fill.or(meanwhile) {
             let location = self.variable_location(variable);
-            self.fill(&location, fill);
+            self.fill(
+                &location,
+                if declared.owner.is_some() { self.as_observed(fill) } else { fill },
+            );
         }
     }
 
@@ -87,11 +93,6 @@ impl Lowering<'_> {
         body.labels.entry(label).or_insert_with(|| body.label_names.claim(wanted)).as_str().into()
     }
 
-    /// A scope and those around it, innermost first.
-    pub(super) fn scopes_from(&self, innermost: Option<ScopeId>) -> Vec<ScopeId> {
-        std::iter::successors(innermost, |&scope| self.unit[scope].parent).collect()
-    }
-
     pub(super) fn in_scope<T>(
         &mut self,
         scope: Option<ScopeId>,
@@ -108,36 +109,44 @@ impl Lowering<'_> {
         result
     }
 
+    /// A variable whose declaration is jumped over exists all the same, and keeps what it is given
+    /// for as long as its scope is not left.
     fn enter(&mut self, scope: ScopeId) {
         for &variable in &self.unit[scope].variables {
             self.create(self.slot(variable), self.unit[variable].region);
+            if self.unit[variable].is_jumped_over {
+                self.declaration(variable, Some(Fill::Indeterminate));
+            }
         }
     }
 
     pub(super) fn leave(&mut self, scope: ScopeId) {
+        self.unit[scope].cleanups.iter().for_each(|cleanup| self.discard(cleanup));
+        self.destroy_variables(scope);
+    }
+
+    pub(super) fn destroy_variables(&mut self, scope: ScopeId) {
         for &variable in &self.unit[scope].variables {
             self.destroy(self.slot(variable), self.unit[variable].region);
         }
     }
 
-    fn jump(&mut self, label: LabelId) {
-        let (unit, target) = (self.unit, &self.unit[label]);
-        let (here, there) = (self.scopes_from(self.body.scope), self.scopes_from(target.scope));
-        let shared = here.iter().rev().zip(there.iter().rev()).take_while(|(a, b)| a == b).count();
-        here[..here.len() - shared].iter().for_each(|&scope| self.leave(scope));
-        for (depth, &scope) in there.iter().rev().enumerate() {
-            if depth >= shared {
-                self.enter(scope);
-            }
-            // A variable whose declaration is jumped over exists all the same.
-            for &variable in unit[scope].variables.iter().filter(|&&it| it < target.next_variable) {
-                let is_skipped = depth >= shared || !self.body.declared.contains(&variable);
-                if is_skipped && !unit[variable].is_auxiliary {
-                    let location = self.variable_location(variable);
-                    self.fill(&location, Fill::Indeterminate);
-                }
-            }
+    /// A cleanup may exit, and then only the scopes that are still there have anything to keep.
+    pub(super) fn leave_scopes(&mut self, scopes: &[ScopeId]) {
+        let innermost = self.body.scope;
+        for &scope in scopes {
+            self.body.scope = Some(scope);
+            self.leave(scope);
         }
+        self.body.scope = innermost;
+    }
+
+    fn jump(&mut self, label: LabelId) {
+        let (here, there) =
+            (self.unit.scopes_from(self.body.scope), self.unit.scopes_from(self.unit[label].scope));
+        let shared = here.iter().rev().zip(there.iter().rev()).take_while(|(a, b)| a == b).count();
+        self.leave_scopes(&here[..here.len() - shared]);
+        there.iter().rev().skip(shared).for_each(|&scope| self.enter(scope));
         let name = self.label(label);
         self.emit(StatementKind::Goto(name));
     }

@@ -7,7 +7,7 @@ use super::build::{int, read, reads_a_map, variable};
 use super::integers::Number;
 use super::locations::{Location, Part, Root};
 use super::pointers::Pointer;
-use crate::typed::{self, ExprKind, Fill, Type};
+use crate::typed::{self, ExprKind, Type};
 
 /// What an expression yields, once the statements that it needs have been emitted.
 #[derive(Clone, Debug)]
@@ -64,7 +64,7 @@ impl Lowering<'_> {
         mut part: impl FnMut(&mut Self, Part) -> Expr,
     ) -> Value {
         let Type::Pointer(_, region) = *ty else {
-            let ty = ty.as_int().expect("a scalar is a pointer or an integer");
+            let ty = ty.as_number().expect("a scalar is a pointer or a number");
             return Value::Number(Number::of_type(part(self, Part::Value), ty));
         };
         let object = part(self, Part::Value);
@@ -76,10 +76,12 @@ impl Lowering<'_> {
     }
 
     pub(super) fn load(&mut self, from: &Location) -> Value {
-        match from.ty.is_scalar() {
-            true => self.assemble(&from.ty, |this, part| read(&this.place(from, part))),
-            false => Value::Struct(from.clone()),
-        }
+        let stored = match from.extent {
+            _ if !from.ty.is_scalar() => return Value::Struct(from.clone()),
+            Some(_) => self.load_flat(from),
+            None => self.assemble(&from.ty, |this, part| read(&this.place(from, part))),
+        };
+        self.read_volatile(stored, &from.ty, from.volatility)
     }
 
     pub(super) fn store(&mut self, to: &Location, mut value: Value) {
@@ -88,6 +90,9 @@ impl Lowering<'_> {
         if let Value::Struct(from) = value {
             let (from, to) = (self.held_location(from), self.held_location(to));
             return self.copy(&to, &from);
+        }
+        if to.extent.is_some() {
+            return self.store_flat(&to, value);
         }
         if parts.len() > 1 {
             to = if to.keys.iter().any(reads_a_map) { self.held_location(to) } else { to };
@@ -116,7 +121,11 @@ impl Lowering<'_> {
     }
 
     pub(super) fn held_location(&mut self, mut location: Location) -> Location {
-        let object_type = location.region().map(|region| self.reference_type(region));
+        let mut object_type = location.region().map(|region| self.reference_type(region));
+        if let Some(extent) = &mut location.extent {
+            extent.length = self.held_expr(extent.length.clone(), "int");
+            object_type = Some(self.block_type());
+        }
         for (position, key) in location.keys.iter_mut().enumerate() {
             let ty = object_type.as_deref().filter(|_| position == 0).unwrap_or("int");
             *key = self.held_expr(key.clone(), ty);
@@ -163,7 +172,7 @@ impl Lowering<'_> {
     /// provided that nothing of the expression is evaluated after that.
     pub(super) fn value(&mut self, expr: &typed::Expr, into: Option<&Place>) -> Value {
         match expr.ty {
-            Type::Int(_) => Value::Number(self.number_into(expr, into)),
+            Type::Int(_) | Type::Float(_) => Value::Number(self.number_into(expr, into)),
             Type::Pointer(..) => Value::Pointer(self.pointer(expr, into)),
             _ => self.untyped_value(expr, into),
         }
@@ -225,6 +234,11 @@ impl Lowering<'_> {
                 last.iter().for_each(|last| this.discard(last));
             }),
             ExprKind::Arbitrary | ExprKind::Variable(_) => {}
+            ExprKind::Convert(operand) => self.discard(operand),
+            ExprKind::Between(low, high) => [low, high].into_iter().for_each(|it| self.discard(it)),
+            ExprKind::Conditional(test, then, otherwise) => {
+                self.branch(test, |this, holds| this.discard(if holds { then } else { otherwise }));
+            }
             // What is read must still be there.
             _ => {
                 let value = self.value(expr, None);
@@ -237,56 +251,24 @@ impl Lowering<'_> {
     fn effect(&mut self, expr: &typed::Expr) {
         match &expr.kind {
             ExprKind::Assert(test) => self.assert(test),
+            ExprKind::Assume(test) if self.variant.stops_anywhere => self.exit_unless(test),
             ExprKind::Assume(test) => self.assume(test),
             ExprKind::Exit => self.exit(),
             ExprKind::Free(pointer) => self.free(pointer),
-            ExprKind::Clear(object) => {
-                let object = self.location(object);
-                let object = self.held_location(object);
-                self.fill(&object, Fill::Zero);
+            ExprKind::Release(pointer) => self.release(pointer),
+            ExprKind::Fill(object, fill) => {
+                let location = self.target(object);
+                let location = self.held_location(location);
+                self.effects += 1;
+                self.fill(&location, *fill);
             }
+            ExprKind::FillRange(start, size, fill) => self.fill_range(start, size, *fill),
+            ExprKind::ReadRange(start, size) => self.read_range(start, size),
+            ExprKind::Copy { to, from, size } => self.copy_range(to, from, size.as_deref()),
+            ExprKind::Crash => self.crash(),
+            ExprKind::Approximate => self.mark_approximated(),
+            ExprKind::Disturb => self.runtime_statement("flat_disturb", Vec::new()),
             other => unreachable!("{other:?} has a scalar type"),
-        }
-    }
-
-    fn assignment(&mut self, expr: &typed::Expr, is_used: bool) -> Value {
-        let (ExprKind::Assign(target, source) | ExprKind::Update { target, value: source, .. }) =
-            &expr.kind
-        else {
-            unreachable!("only assignments come here");
-        };
-        let is_update = matches!(expr.kind, ExprKind::Update { .. });
-        let yields_previous = matches!(expr.kind, ExprKind::Update { yields_previous: true, .. });
-        let mut direct = None;
-        if let ExprKind::Variable(variable) = target.kind {
-            if self.unit[variable].constant.is_some() {
-                return Value::Nothing;
-            }
-            if target.ty.is_scalar() && self.unit[variable].region.is_none() {
-                direct = Some(self.place(&self.slot(variable), Part::Value));
-            }
-        }
-
-        let (mut location, mut value, mut previous);
-        if is_update {
-            location = self.location(target);
-            previous = self.load(&location);
-            previous = if is_used && yields_previous { self.held(previous) } else { previous };
-            self.body.previous.push(previous.clone());
-            (location, value) =
-                self.before(location, Self::held_location, |it| it.value(source, direct.as_ref()));
-            self.body.previous.pop();
-        } else {
-            (value, previous) = (self.value(source, direct.as_ref()), Value::Nothing);
-            (value, location) = self.before(value, Self::held, |this| this.location(target));
-        }
-        value = if is_used && direct.is_none() { self.held(value) } else { value };
-        self.store(&location, value.clone());
-        self.note_store(&location, source);
-        match direct {
-            _ if yields_previous => previous,
-            Some(_) => self.load(&location),
-            None => value,
         }
     }
 }

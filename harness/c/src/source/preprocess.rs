@@ -1,4 +1,4 @@
-//! Runs the system's preprocessor.
+//! Runs the front end of the system's compiler.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -9,8 +9,9 @@ use domains::lang::{Span, limits};
 use system::resources::cap_memory_of;
 
 use super::too_large;
+use super::written::{bytes_of, text_of};
 use crate::task::DataModel;
-use crate::{Checked, Refusal, compiler};
+use crate::{Checked, Options, Refusal, compiler};
 
 /// A few macros that double each other would otherwise fill the machine before any output came.
 const MEMORY_MIB: libc::rlim_t = 128;
@@ -22,8 +23,13 @@ enum Outcome {
 }
 
 /// The output of `cc -E`, in which the file itself is called `<stdin>`.
-pub(super) fn expand(path: &Path, text: &str, model: DataModel) -> Checked<String> {
-    match run(path, text, model) {
+pub(super) fn expand(
+    path: &Path,
+    text: &str,
+    model: DataModel,
+    options: &Options,
+) -> Checked<String> {
+    match run(path, text, model, options) {
         Ok(Outcome::Expanded(expanded)) => Ok(expanded),
         Ok(Outcome::Rejected(complaints)) if ran_out_of_memory(&complaints) => {
             let construct = format!("macros or includes that take over {MEMORY_MIB} MiB to expand");
@@ -38,12 +44,31 @@ pub(super) fn expand(path: &Path, text: &str, model: DataModel) -> Checked<Strin
     }
 }
 
-fn run(path: &Path, text: &str, model: DataModel) -> io::Result<Outcome> {
+/// Whether the compiler finds nothing wrong with a preprocessed text.
+pub(crate) fn compiler_accepts(expanded: &str, model: DataModel) -> bool {
+    let check = || {
+        let scratch = tempfile::tempdir()?;
+        let input = scratch.path().join("input.i");
+        fs::write(&input, bytes_of(expanded))?;
+        let mut command = compiler::front_end(model, scratch.path())?;
+        cap_memory_of(&mut command, (8 * MEMORY_MIB) << 20);
+        command.arg("-fsyntax-only").arg(input).stdin(Stdio::null());
+        command.stdout(Stdio::null()).stderr(Stdio::null()).status()
+    };
+    check().is_ok_and(|status| status.success())
+}
+
+fn run(path: &Path, text: &str, model: DataModel, options: &Options) -> io::Result<Outcome> {
     let scratch = tempfile::tempdir()?;
     let (input, errors) = (scratch.path().join("input"), scratch.path().join("errors"));
-    fs::write(&input, text)?;
+    fs::write(&input, bytes_of(text))?;
     let mut command = compiler::front_end(model, scratch.path())?;
-    command.args(["-E", "-x", "c"]);
+    // Without `__NO_CTYPE`, `isdigit` and its kin are macros that index the C library's own tables.
+    command.args(["-E", "-x", "c", "-D__NO_CTYPE"]);
+    for folder in &options.include_folders {
+        command.arg("-I").arg(std::path::absolute(folder)?);
+    }
+    command.args(options.definitions.iter().map(|definition| format!("-D{definition}")));
     cap_memory_of(&mut command, MEMORY_MIB << 20);
     // Text on standard input finds its quoted includes in the working directory.
     if let Some(folder) = path.parent().filter(|folder| folder.is_dir()) {
@@ -58,7 +83,7 @@ fn run(path: &Path, text: &str, model: DataModel) -> io::Result<Outcome> {
     let succeeded = child.wait()?.success();
     Ok(match succeeded {
         _ if read? > limits::SOURCE_BYTES => Outcome::TooLarge,
-        true => Outcome::Expanded(String::from_utf8_lossy(&output).into_owned()),
+        true => Outcome::Expanded(text_of(&output)),
         false => Outcome::Rejected(String::from_utf8_lossy(&fs::read(errors)?).into_owned()),
     })
 }

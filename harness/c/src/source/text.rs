@@ -17,7 +17,10 @@ pub(super) fn has_directives(code: &str) -> bool {
 /// Whether code without directives has a line to be joined, or a macro such as `__LINE__`.
 pub(super) fn has_builtin_macros(code: &str) -> bool {
     let is_macro = |word: &str| {
-        word == "_Pragma" || word.starts_with("__") && !word.contains(char::is_lowercase)
+        let is_machine = matches!(word, "__x86_64__" | "__i386__" | "__linux__" | "__unix__");
+        is_machine
+            || word == "_Pragma"
+            || word.starts_with("__") && !word.contains(char::is_lowercase)
     };
     code.contains("\\\n") || tokens(code).any(|(_, word)| is_macro(word))
 }
@@ -92,26 +95,4 @@ pub(super) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
         rest = &rest[length..];
         Some(token)
     })
-}
-
-/// Respells what gcc accepts and the parser does not. `long long long` stands for 128 bits.
-pub(super) fn for_the_parser(expanded: &str) -> String {
-    let (mut code, mut previous, mut depth) = (String::with_capacity(expanded.len()), ";", 0);
-    for line in expanded.lines() {
-        let (mut copied, is_code) = (0, directive(line).is_none());
-        for (offset, token) in tokens(line).filter(|_| is_code) {
-            let respelled = match token {
-                "__float128" | "__float80" => "_Float128",
-                "__int128" | "__int128_t" => "long long long",
-                "__uint128_t" => "unsigned long long long",
-                "main" if depth == 0 && matches!(previous, ";" | "}") => "int main",
-                _ => token,
-            };
-            code.extend([&line[copied..offset], respelled]);
-            depth += i32::from(token == "{") - i32::from(token == "}");
-            (copied, previous) = (offset + token.len(), token);
-        }
-        code.extend([&line[copied..], "\n"]);
-    }
-    code
 }

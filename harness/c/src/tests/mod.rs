@@ -1,16 +1,19 @@
 mod against_gcc;
+mod answers;
 mod refusals;
+mod tasks;
 mod verdicts;
-
-use std::path::Path;
 
 use domains::lang::{Program, syntax};
 
-use super::task::Task;
-use super::{Error, Property, Translation, translate};
+use super::{Error, Input, Options, Property, Translation, Variant};
+
+fn input(name: &str, text: &str, property: Property) -> Result<Input, Error> {
+    Input::of_text(name, text, &Options { property: Some(property), ..Options::default() })
+}
 
 fn translation(name: &str, text: &str, property: Property) -> Result<Translation, Error> {
-    translate(Task::bare(Path::new(name), Some(property)), text.to_owned())
+    input(name, text, property)?.translate(Variant::default())
 }
 
 /// The translation of a C text, whose printed form must be a program too.

@@ -86,6 +86,7 @@ fn invalid_accesses_violate_memory_safety() {
     for (code, kind) in [
         ("struct node *n = 0; n->data = 1;", "null-dereference"),
         ("struct node *n = malloc(sizeof *n); free(n); n->data;", "use-after-free"),
+        ("int *p = 0, i = 1; p[i] = 1;", "null-dereference"),
         ("int *p; { int x = 1; p = &x; } *p = 2;", "use-after-free"),
         ("int *p; for (;;) { int x; p = &x; break; } *p = 2;", "use-after-free"),
         (

@@ -1,32 +1,87 @@
 //! C after checking: names are resolved, conversions are explicit, and every jump is a `goto`.
 
 mod constant;
+mod flatness;
+mod layout;
 mod regions;
+mod tree;
 mod types;
 
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
-use domains::lang::{Arithmetic, Int, Relation, Span};
+use domains::lang::{Int, Span};
 
-use super::task::DataModel;
+use crate::{DataModel, Refusal};
+pub(super) use flatness::Host;
+pub(super) use layout::{Layout, Placement, Slot};
 pub(super) use regions::Regions;
-pub(super) use types::{IntType, Layout, Length, Type};
+pub(super) use tree::{Expr, ExprKind, Fill, Operation, Statement, StatementKind};
+pub(super) use types::{IntType, Length, Type};
 
-/// All of a file that `main` can reach.
+/// All of a program that its entry can reach.
 #[derive(Debug)]
 pub(super) struct Unit {
     pub model: DataModel,
     pub structs: Vec<Struct>,
     pub variables: Vec<Variable>,
-    /// The first is `main`.
+    /// The first is the entry.
     pub functions: Vec<Function>,
     pub scopes: Vec<Scope>,
     pub labels: Vec<Label>,
     pub regions: Regions,
+    /// Outside flat memory, a union is an array of its bytes, each held as a pointer of this region.
+    pub cells: RegionId,
     /// The size in bytes of each allocation, with the region that it adds to.
     pub allocations: Vec<(RegionId, Expr)>,
+    /// The size in bytes of each range that is copied or filled at once, with its region.
+    pub ranges: Vec<(RegionId, Expr)>,
+    /// Each region of members or rows, with a region of the objects that they lie in.
+    pub nests: Vec<(RegionId, RegionId)>,
+    /// The regions of members that are cast to or from the struct around them.
+    pub recast_members: Vec<RegionId>,
     /// Gives the variables with static storage their first values.
     pub startup: Vec<Statement>,
+    /// Writes the variables that code outside the program can name.
+    pub outside_writes: Option<FunctionId>,
+    pub sites: Vec<Site>,
+    pub assumptions: Vec<String>,
+    /// Whether a variable or an allocation would be flat if it were to be filled lazily.
+    pub has_lazy_variant: bool,
+}
+
+/// A piece of the source at which a run is compared with native code.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Site {
+    pub kind: SiteKind,
+    /// Which source file, and where in its preprocessed text.
+    pub file: usize,
+    pub text: Range<usize>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum SiteKind {
+    /// The condition of a statement.
+    Test,
+    /// An integer that is assigned or returned.
+    Value,
+    /// A call that gives an arbitrary integer.
+    Input,
+    /// The name of a function that violates `unreach-call`.
+    Error,
+    /// The name of an undefined function that ends the run.
+    End,
+    /// The name of an undefined `assert`.
+    Assert,
+    /// The name of an undefined `assume`.
+    Assume,
+}
+
+impl SiteKind {
+    /// Whether it is the name of a function, and shows no value.
+    pub fn is_name(self) -> bool {
+        !matches!(self, SiteKind::Test | SiteKind::Value | SiteKind::Input)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -64,14 +119,19 @@ impl FunctionId {
     pub const MAIN: FunctionId = FunctionId(0);
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Struct {
     pub name: String,
+    pub is_union: bool,
     /// `None` while it is incomplete.
     pub fields: Option<Vec<Field>>,
     pub layout: Option<Layout>,
     /// How many fields it has, with those of its fields.
     pub weight: usize,
+    /// Whether it is or has a union or an array without elements, which only bytes can hold.
+    pub is_irregular: bool,
+    /// Why its definition was refused, which matters only if it is used.
+    pub refusal: Option<Refusal>,
 }
 
 #[derive(Debug)]
@@ -79,11 +139,12 @@ pub(super) struct Field {
     /// Empty for an anonymous member.
     pub name: String,
     pub ty: Type,
+    pub placement: Placement,
+    pub is_volatile: bool,
     /// Where pointers to it point, if its address is taken.
     pub region: Option<RegionId>,
     /// For each place where that happens, the region of the struct around it, if that has one.
     pub containers: Vec<Option<RegionId>>,
-    pub address_taken_at: Span,
 }
 
 #[derive(Debug)]
@@ -92,12 +153,23 @@ pub(super) struct Variable {
     pub ty: Type,
     /// `None` if it has static storage.
     pub owner: Option<FunctionId>,
-    /// Where pointers to it point, if its address is taken.
+    /// Where pointers to it point, if its address is taken or it is flat.
     pub region: Option<RegionId>,
     /// The value that it always has.
     pub constant: Option<Int>,
     /// Whether the checker made it up, to hold a value for a moment.
     pub is_auxiliary: bool,
+    pub is_volatile: bool,
+    /// Whether another file can name it.
+    pub is_visible: bool,
+    /// Whether it belongs to a model of the library.
+    pub is_of_library: bool,
+    /// Whether it lies in memory that cannot be written.
+    pub is_read_only: bool,
+    /// Whether a jump passes its declaration, so that it must hold something from its scope's start.
+    pub is_jumped_over: bool,
+    /// For a string literal, its elements with the final zero.
+    pub text: Option<Vec<u32>>,
 }
 
 #[derive(Debug)]
@@ -117,6 +189,8 @@ pub(super) struct Function {
 pub(super) struct Scope {
     pub parent: Option<ScopeId>,
     pub variables: Vec<VariableId>,
+    /// What is evaluated whenever it is left.
+    pub cleanups: Vec<Expr>,
 }
 
 #[derive(Debug)]
@@ -130,142 +204,73 @@ pub(super) struct Label {
     pub used_at: Option<Span>,
 }
 
-#[derive(Clone, Debug)]
-pub(super) struct Statement {
-    pub kind: StatementKind,
-    pub span: Span,
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum StatementKind {
-    Evaluate(Expr),
-    /// A declaration is reached. What its initializer names is assigned afterwards.
-    Declare(VariableId, Option<Fill>),
-    Block(ScopeId, Vec<Statement>),
-    If(Expr, Vec<Statement>, Vec<Statement>),
-    While(Expr, Vec<Statement>),
-    Label(LabelId),
-    Goto(LabelId),
-    Return(Option<Expr>),
-}
-
-/// What a new object holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fill {
-    Zero,
-    Indeterminate,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Expr {
-    pub kind: ExprKind,
-    pub ty: Type,
-    pub span: Span,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Operation {
-    Arithmetic(Arithmetic),
-    And,
-    Or,
-    Xor,
-    ShiftLeft,
-    ShiftRight,
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum ExprKind {
-    Integer(Int),
-    Null,
-    /// Any value of the type.
-    Arbitrary,
-
-    Variable(VariableId),
-    /// `*pointer`, or with an index `pointer[index]`.
-    Deref(Box<Expr>, Option<Box<Expr>>),
-    Member(Box<Expr>, usize),
-    /// `array[index]`, where the array has not decayed to a pointer.
-    Element(Box<Expr>, Box<Expr>),
-
-    /// The address of a variable or a member, or for an array that of its first element.
-    Address(Box<Expr>),
-    /// `pointer + integer` or `pointer - integer`
-    Shift(Box<Expr>, Arithmetic, Box<Expr>),
-    /// `pointer - pointer`
-    Distance(Box<Expr>, Box<Expr>),
-
-    /// From one integer type to another.
-    Convert(Box<Expr>),
-    Binary(Operation, Box<Expr>, Box<Expr>),
-    Compare(Relation, Box<Expr>, Box<Expr>),
-    Not(Box<Expr>),
-    And(Box<Expr>, Box<Expr>),
-    Or(Box<Expr>, Box<Expr>),
-    Conditional(Box<Expr>, Box<Expr>, Box<Expr>),
-    /// Statements, and then the value if there is one. A scope around them ends after that.
-    Sequence(Option<ScopeId>, Vec<Statement>, Option<Box<Expr>>),
-
-    Assign(Box<Expr>, Box<Expr>),
-    /// `target += …` and the like. `value` speaks of the target as [`ExprKind::Previous`].
-    Update {
-        target: Box<Expr>,
-        value: Box<Expr>,
-        yields_previous: bool,
-    },
-    Previous,
-
-    Call(FunctionId, Vec<Expr>),
-    /// Allocates this many bytes.
-    Allocate(Box<Expr>, Fill),
-    Free(Box<Expr>),
-    /// Sets a whole object to zero.
-    Clear(Box<Expr>),
-    Assert(Box<Expr>),
-    Assume(Box<Expr>),
-    /// `exit` or `abort`.
-    Exit,
-}
-
-impl Expr {
-    pub fn new(kind: ExprKind, ty: Type, span: Span) -> Expr {
-        Expr { kind, ty, span }
-    }
-
-    pub fn integer(value: impl Into<Int>, ty: IntType, span: Span) -> Expr {
-        Expr::new(ExprKind::Integer(value.into()), Type::Int(ty), span)
-    }
-
-    pub fn into_statement(self) -> Statement {
-        Statement { span: self.span, kind: StatementKind::Evaluate(self) }
-    }
-
-    /// Evaluates `effects` for their effects alone, and then this.
-    pub fn after(self, effects: impl IntoIterator<Item = Expr>) -> Expr {
-        let effects: Vec<_> = effects.into_iter().map(Expr::into_statement).collect();
-        if effects.is_empty() {
-            return self;
-        }
-        let (ty, span) = (self.ty.clone(), self.span);
-        Expr::new(ExprKind::Sequence(None, effects, Some(self.into())), ty, span)
-    }
-}
-
 impl Unit {
     pub fn new(model: DataModel) -> Unit {
+        let mut regions = Regions::default();
         Unit {
             model,
+            cells: regions.add(&Type::Void),
             structs: Vec::new(),
             variables: Vec::new(),
             functions: Vec::new(),
             scopes: Vec::new(),
             labels: Vec::new(),
-            regions: Regions::default(),
+            regions,
             allocations: Vec::new(),
+            ranges: Vec::new(),
+            nests: Vec::new(),
+            recast_members: Vec::new(),
             startup: Vec::new(),
+            outside_writes: None,
+            sites: Vec::new(),
+            assumptions: Vec::new(),
+            has_lazy_variant: false,
         }
     }
 
     pub fn fields(&self, of: StructId) -> &[Field] {
         self[of].fields.as_deref().unwrap_or_default()
+    }
+
+    /// A scope and those around it, innermost first.
+    pub fn scopes_from(&self, innermost: Option<ScopeId>) -> Vec<ScopeId> {
+        std::iter::successors(innermost, |&scope| self[scope].parent).collect()
+    }
+
+    /// Notes something that a verdict takes for granted.
+    pub fn assume(&mut self, sentence: impl Into<String>) {
+        let sentence = sentence.into();
+        if !self.assumptions.contains(&sentence) {
+            self.assumptions.push(sentence);
+        }
+    }
+
+    /// The regions of the pointers in an object of this type.
+    pub fn pointers_in(&self, ty: &Type) -> Vec<RegionId> {
+        match ty.innermost() {
+            Type::Pointer(_, region) => vec![*region],
+            Type::Struct(id) => {
+                self.fields(*id).iter().flat_map(|it| self.pointers_in(&it.ty)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// A region for pointers to an object of this type, or to its elements.
+    pub fn region_for(&mut self, object: &Type) -> RegionId {
+        let region =
+            self.regions.add(if let Type::Array(element, _) = object { element } else { object });
+        let uses = self.regions.uses(region);
+        (uses.declared, uses.indexed) = (true, matches!(object, Type::Array(..)));
+        region
+    }
+
+    /// The region of a variable, which from now on has one.
+    pub fn region_of(&mut self, variable: VariableId) -> RegionId {
+        let region = match self[variable].region {
+            Some(region) => region,
+            None => self.region_for(&self[variable].ty.clone()),
+        };
+        *self[variable].region.insert(region)
     }
 }

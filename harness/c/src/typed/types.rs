@@ -1,10 +1,10 @@
-//! C's types, and their sizes.
+//! C's types.
 
 use std::rc::Rc;
 
 use domains::lang::Int;
 
-use super::{RegionId, StructId, Unit, VariableId};
+use super::{Layout, RegionId, StructId, VariableId};
 use crate::task::DataModel;
 
 /// An integer type. Types of one width and signedness behave alike, so they are not told apart.
@@ -12,19 +12,25 @@ use crate::task::DataModel;
 pub struct IntType {
     pub bits: u32,
     pub signed: bool,
+    /// Unlike a bit-field of one bit, `_Bool` takes all that is not 0 to 1.
+    is_bool: bool,
 }
 
 impl IntType {
-    pub const BOOL: IntType = IntType::unsigned(1);
+    pub const BOOL: IntType = IntType { is_bool: true, ..IntType::unsigned(1) };
     pub const CHAR: IntType = IntType::signed(8);
     pub const INT: IntType = IntType::signed(32);
 
     pub const fn signed(bits: u32) -> Self {
-        IntType { bits, signed: true }
+        IntType { bits, signed: true, is_bool: false }
     }
 
     pub const fn unsigned(bits: u32) -> Self {
-        IntType { bits, signed: false }
+        IntType { bits, signed: false, is_bool: false }
+    }
+
+    pub const fn new(bits: u32, signed: bool) -> Self {
+        IntType { bits, signed, is_bool: false }
     }
 
     pub fn modulus(self) -> Int {
@@ -71,6 +77,10 @@ impl DataModel {
         }
     }
 
+    pub fn word_bytes(self) -> u64 {
+        (self.word_bits() / 8).into()
+    }
+
     pub fn size_type(self) -> IntType {
         IntType::unsigned(self.word_bits())
     }
@@ -80,9 +90,12 @@ impl DataModel {
 pub enum Type {
     Void,
     Int(IntType),
+    /// Of this many bytes. A value is its bit pattern.
+    Float(u32),
     /// What it is declared to point to, and where that lies.
     Pointer(Rc<Type>, RegionId),
     Array(Rc<Type>, Length),
+    /// A struct or a union.
     Struct(StructId),
     /// A function with this result.
     Function(Rc<Type>),
@@ -110,49 +123,43 @@ impl Type {
     }
 
     pub fn is_scalar(&self) -> bool {
-        matches!(self, Type::Int(_) | Type::Pointer(..))
-    }
-}
-
-/// A size and an alignment, in bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Layout {
-    pub size: u64,
-    pub alignment: u64,
-}
-
-impl Layout {
-    pub fn of_scalar(size: u64, model: DataModel) -> Layout {
-        let alignment = if model == DataModel::Ilp32 { size.min(4) } else { size };
-        Layout { size, alignment }
+        matches!(self, Type::Int(_) | Type::Float(_) | Type::Pointer(..))
     }
 
-    /// Members one after another, or in a union all at the start.
-    pub fn of_members(members: Vec<Layout>, overlaid: bool) -> Option<Layout> {
-        let (mut size, mut alignment) = (0u64, 1);
-        for member in members {
-            let start = if overlaid { 0 } else { size.checked_next_multiple_of(member.alignment)? };
-            size = size.max(start.checked_add(member.size)?);
-            alignment = alignment.max(member.alignment);
+    /// The integer type in which a number of this type is held.
+    pub fn as_number(&self) -> Option<IntType> {
+        if let Type::Float(bytes) = self {
+            Some(IntType::unsigned(8 * bytes))
+        } else {
+            self.as_int()
         }
-        Some(Layout { size: size.checked_next_multiple_of(alignment)?, alignment })
     }
-}
 
-impl Unit {
-    /// `None` if the type is incomplete, or its size is not known before a run.
-    pub fn layout(&self, ty: &Type) -> Option<Layout> {
-        let scalar = |bits: u32| Some(Layout::of_scalar(bits.div_ceil(8).into(), self.model));
-        match ty {
-            Type::Int(ty) => scalar(ty.bits),
-            Type::Pointer(..) => scalar(self.model.word_bits()),
-            Type::Array(element, Length::Fixed(length)) => {
-                let element = self.layout(element)?;
-                Some(Layout { size: element.size.checked_mul(*length)?, ..element })
+    pub fn pointee(&self) -> Option<&Type> {
+        if let Type::Pointer(pointee, _) = self { Some(pointee) } else { None }
+    }
+
+    /// The type of an array's innermost elements, and any other type itself.
+    pub fn innermost(&self) -> &Type {
+        if let Type::Array(element, _) = self { element.innermost() } else { self }
+    }
+
+    /// Whether its size is only known during a run.
+    pub fn varies_in_length(&self) -> bool {
+        matches!(self, Type::Array(element, length)
+            if matches!(length, Length::Variable(_)) || element.varies_in_length())
+    }
+
+    /// Whether two types are the same but for their regions.
+    pub fn is_like(&self, other: &Type) -> bool {
+        match (self, other) {
+            (Type::Pointer(own, _), Type::Pointer(other, _))
+            | (Type::Function(own), Type::Function(other)) => own.is_like(other),
+            (Type::Array(own, length), Type::Array(other, same)) => {
+                let is_open = [length, same].contains(&&Length::Unknown);
+                (is_open || length == same) && own.is_like(other)
             }
-            Type::Struct(id) => self[*id].layout,
-            Type::Opaque(_, layout) => *layout,
-            Type::Array(..) | Type::Void | Type::Function(_) => None,
+            _ => self == other,
         }
     }
 }

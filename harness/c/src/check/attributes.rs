@@ -1,0 +1,135 @@
+//! Claims the attributes that are given a meaning, and refuses those that are left over.
+
+use std::ops::Range;
+
+use lang_c::ast::{self, Expression, TypeSpecifier};
+use lang_c::span::Node;
+
+use super::{Checker, literals};
+use crate::source::Reach;
+use crate::typed::{IntType, Type};
+use crate::{Checked, Refusal};
+
+/// What `aligned` without an argument asks for.
+const GREATEST_ALIGNMENT: u64 = 16;
+
+/// The attributes that apply to one thing.
+pub(super) type Attributes<'a> = Vec<&'a Node<ast::Extension>>;
+
+impl<'a> Checker<'a> {
+    /// The arguments of each attribute of this name. The caller must act on them.
+    pub(super) fn claim(
+        &mut self,
+        all: &Attributes<'a>,
+        name: &str,
+    ) -> Vec<&'a [Node<Expression>]> {
+        let mut found = Vec::new();
+        for &extension in all {
+            if let ast::Extension::Attribute(it) = &extension.node
+                && it.name.node.trim_matches('_') == name
+            {
+                self.claimed.insert((self.body.file, it.name.span.start));
+                found.push(it.arguments.as_slice());
+            }
+        }
+        found
+    }
+
+    pub(super) fn claims(&mut self, all: &Attributes<'a>, name: &str) -> bool {
+        !self.claim(all, name).is_empty()
+    }
+
+    /// The string that an attribute such as `alias` has for its argument.
+    pub(super) fn claim_text(
+        &mut self,
+        all: &Attributes<'a>,
+        name: &str,
+    ) -> Checked<Option<String>> {
+        let Some(arguments) = self.claim(all, name).pop() else { return Ok(None) };
+        match arguments {
+            [Node { node: Expression::StringLiteral(text), .. }] => {
+                self.narrow_text(text).map(Some)
+            }
+            _ => Err(Refusal::invalid(self.span(all[0]), format!("`{name}` takes a string"))),
+        }
+    }
+
+    pub(super) fn narrow_text(&self, literal: &Node<ast::StringLiteral>) -> Checked<String> {
+        let (_, units) = literals::string(&literal.node, self.span(literal))?;
+        Ok(units.into_iter().map(|unit| char::from(unit as u8)).collect())
+    }
+
+    /// Refuses the first attribute in a stretch of the file that reaches this far and is unclaimed.
+    pub(super) fn require_claimed(&self, offsets: Range<usize>, least: Reach) -> Checked<()> {
+        let all = &self.source().positions.attributes;
+        let within = all[all.partition_point(|it| it.offset < offsets.start)..].iter();
+        let mut left = within.take_while(|it| it.offset <= offsets.end).filter(|it| {
+            (it.reach == least || it.reach == Reach::Program)
+                && !self.claimed.contains(&(self.body.file, it.offset))
+        });
+        left.next().map_or(Ok(()), |it| Err(Refusal::unsupported(it.span, &it.description)))
+    }
+
+    /// The greatest alignment that `aligned` asks for.
+    pub(super) fn claim_aligned(&mut self, all: &Attributes<'a>) -> Checked<Option<u64>> {
+        let mut greatest = None;
+        for arguments in self.claim(all, "aligned") {
+            let asked = arguments.first().map(|number| self.alignment_in(number)).transpose()?;
+            greatest = greatest.max(asked.or(Some(GREATEST_ALIGNMENT)));
+        }
+        Ok(greatest)
+    }
+
+    /// The same, with `_Alignas`, which the parser was given as `alignas(sizeof(typeof(…)))`.
+    pub(super) fn claim_alignment(&mut self, all: &Attributes<'a>) -> Checked<Option<u64>> {
+        let mut greatest = self.claim_aligned(all)?;
+        for arguments in self.claim(all, "alignas") {
+            let asked = match operand_of_typeof(arguments) {
+                Some(ast::TypeOf::Expression(number)) => self.alignment_in(number)?,
+                Some(ast::TypeOf::Type(name)) => {
+                    let named = self.type_name(name)?;
+                    self.layout(&named, self.span(name))?.alignment
+                }
+                None => return Err(Refusal::invalid(self.span(all[0]), "`_Alignas` is malformed")),
+            };
+            greatest = greatest.max(Some(asked));
+        }
+        Ok(greatest)
+    }
+
+    fn alignment_in(&mut self, number: &'a Node<Expression>) -> Checked<u64> {
+        let value = u32::try_from(self.constant(number)?).map(|value| u64::from(value.max(1)));
+        let value = value.ok().filter(|value| value.is_power_of_two());
+        value.ok_or_else(|| Refusal::invalid(self.span(number), "an alignment is a power of two"))
+    }
+
+    /// `mode` gives an integer type another width. Older headers define `int8_t` and its kin by it.
+    pub(super) fn with_mode(&mut self, ty: Type, all: &Attributes<'a>) -> Type {
+        let Some(int) = ty.as_int().filter(|&int| int != IntType::BOOL) else { return ty };
+        let Some(arguments) = self.claim(all, "mode").pop() else { return ty };
+        let mode = match arguments {
+            [Node { node: Expression::Identifier(mode), .. }] => mode.node.name.trim_matches('_'),
+            _ => "",
+        };
+        let bits = match mode {
+            "QI" | "byte" => 8,
+            "HI" => 16,
+            "SI" => 32,
+            "DI" => 64,
+            "TI" => 128,
+            "word" | "pointer" => self.unit.model.word_bits(),
+            _ => return Type::Opaque("this `mode` attribute", None),
+        };
+        Type::Int(IntType::new(bits, int.signed))
+    }
+}
+
+fn operand_of_typeof(arguments: &[Node<Expression>]) -> Option<&ast::TypeOf> {
+    let Expression::SizeOfTy(size) = &arguments.first()?.node else { return None };
+    match &size.node.0.node.specifiers.first()?.node {
+        ast::SpecifierQualifier::TypeSpecifier(Node {
+            node: TypeSpecifier::TypeOf(of), ..
+        }) => Some(&of.node),
+        _ => None,
+    }
+}

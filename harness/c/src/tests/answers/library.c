@@ -1,0 +1,96 @@
+// safe: what printf gives
+int main(void) {
+  char word[] = "four"; int n = printf("abc\n"), m = printf("%s%3d%%%c", word, 5, 'x');
+  if (n > 4 || n >= 0 && n != 4 || m >= 0 && m != 9 || printf("%d", __VERIFIER_nondet_int()) > 11) reach_error();
+}
+// safe: %n, however it is spelled
+int main(void) {
+  int a = 0, b = 0; long c = 0; char d = 0;
+  printf("ab\045n\n", &a); printf("%s%n", "total", &b); printf("x%" "jn%-4.1s%hhn", &c, "yz", &d);
+  if (a != 2 || b != 5 || c != 1 || d != 5) reach_error();
+}
+// unsafe valid-memsafety: an integer for a string
+int main(void) { printf("%s\n", 17L); }
+// unsafe valid-memsafety: a string without an end
+int main(void) { char s[2] = "ab"; printf("%.2s", s); printf("%s", s); }
+// safe valid-memsafety: unless a precision ends it
+int main(void) { char s[2] = "ab"; printf("%.2s %.*s %p", s, 1, s, s); }
+// open valid-memsafety: a format that is no literal
+int main(void) { const char *format = "%s"; printf(format, 17L); }
+// open: may write too
+int main(void) { const char *format = "%n"; int n = 1; printf(format, &n); if (!n) reach_error(); }
+// refused: too few arguments
+int main(void) { printf("%s"); }
+// unsafe valid-memsafety: sprintf past the end
+int main(void) { char s[4], name[] = "abc"; sprintf(s, "%s!", name); }
+// safe valid-memsafety: snprintf stops there
+int main(void) { char s[4]; snprintf(s, sizeof s, "%d", __VERIFIER_nondet_int()); return strlen(s); }
+// unsafe: scanf gives anything
+int main(void) { int n = 0; if (scanf("%d", &n) == 1 && n == 3) reach_error(); }
+// safe: but only if it says so
+int main(void) { int a = 0, b[1] = {0}; if (scanf("%d %*s %d", &a, b) < 2 && b[0]) reach_error(); }
+// unsafe valid-memsafety: a word of any length
+int main(void) { char s[4]; scanf("%s", s); }
+// safe valid-memsafety: strings
+int main(void) {
+  char s[12], *copy; unsigned char u[4] = "ab";
+  strcat(strcpy(s, "one "), "two"); copy = strdup(strchr(s, ' ') + 1); memset(s, 'x', 2); memmove(s + 1, s, 4);
+  if (strlen(u) == 2 && !strcmp(copy, "two") && !memcmp(s, "xxxe wo", 8) && strncmp(s, "y", 9) < 0 && atoi(" -12x") == -12) free(copy);
+}
+// unsafe: strcmp fixes only a sign
+int main(void) { if (strcmp("a", "b") != -1) reach_error(); }
+// unsafe valid-memsafety: strcpy past the end
+int main(void) { char s[3]; strcpy(s, "abc"); }
+// unsafe valid-memsafety: memcpy past the end
+int main(void) { int a[2], b[3] = {0}; memcpy(a, b, sizeof b); }
+// safe valid-memsafety: copies keep pointers, typed or not
+struct box { char tag; int *p; };
+int main(void) {
+  struct box a[2] = {{0, malloc(4)}}, b[2]; char bytes[sizeof a];
+  memcpy(bytes, a, sizeof a); memset(a, 0, sizeof a); memcpy(b, bytes, sizeof b); free(b[0].p);
+}
+// safe valid-memsafety: realloc keeps the contents
+int main(void) { int *p = realloc(0, 8), *q; p[1] = 7; q = realloc(p, 40); q[9] = 0; if (q[1] == 7) free(q); }
+// unsafe valid-memsafety: and ends the old block
+int main(void) { int *p = malloc(8), *q = realloc(p, 4); p[0] = 1; free(q); }
+// safe valid-memsafety: files
+#include <stdio.h>
+int main(void) { char line[8]; FILE *f = fopen("a", "r"); if (f && fgets(line, sizeof line, f)) fputs(line, stdout); }
+// unsafe valid-memsafety: a file that is closed
+#include <stdio.h>
+int main(void) { FILE *f = fopen("a", "w"); if (f) { fclose(f); fprintf(f, "late"); } }
+// unsafe: errno is set by what fails
+#include <errno.h>
+int main(void) { errno = 0; if (close(3) && errno == EBADF) reach_error(); }
+// unsafe valid-memsafety: mmap may fail
+#include <sys/mman.h>
+int main(void) { char *p = mmap(0, 8, PROT_WRITE, MAP_PRIVATE, 3, 0); p[7] = 0; munmap(p, 8); }
+// safe valid-memsafety: the arguments of main
+int main(int argc, char **argv) { return argv[argc] || argc > 1 && strlen(argv[1]); }
+// unsafe: an undefined function may write what another file can name
+int ticks; void poll(void); int main(void) { poll(); if (ticks) reach_error(); }
+// safe: and nothing else
+static int ticks; const int limit = 3; int poll(int), peek(void) __attribute__((pure));
+int main(void) { int own = 1, *p = &own; poll(own); if (ticks || limit != 3 || *p != 1) reach_error(); }
+// open: it may write what a variable leads to that the program never names
+static int hidden; int *handle = &hidden; void poll(void);
+int main(void) { poll(); if (hidden) reach_error(); }
+// open: and what it was given earlier
+void keep(int **), poll(void);
+int main(void) { int x, *p = &x; keep(&p); x = 0; poll(); if (x) reach_error(); }
+// open: what it gives may be a variable
+int total; int *find(void);
+int main(void) { int *p = find(); total = 0; *p = 1; if (total) reach_error(); }
+// open: it may call what it is handed
+static int calls; static void count(int n) { calls++; } void each(void (*)(int));
+int main(void) { each(count); if (calls == 2) reach_error(); }
+// open valid-memsafety: and free it
+void release(void *); int main(void) { int *p = malloc(4); release(p); free(p); }
+// open: a function of the library has one meaning, which we lack
+#include <math.h>
+int main(void) { if (lround(1.0) != 1) reach_error(); }
+// safe: and knows no variable by name
+#include <unistd.h>
+int total; int main(void) { sync(); alarm(0); if (total) reach_error(); }
+// refused: a handler may run at any time
+void on_signal(int n) {} int main(void) { signal(2, on_signal); }

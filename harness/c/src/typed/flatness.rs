@@ -1,0 +1,246 @@
+//! Decides which regions are flat.
+//!
+//! A typed region has a map for each scalar field, which is what the domains can reason about. That
+//! is exact only while every access to its objects is at their own type, and no pointer leaves the
+//! member or the array that it was taken from. Wherever that cannot be seen from the program's
+//! text, the region is made flat, and its objects become bytes.
+//!
+//! Three invariants make a typed and a flat object never overlap:
+//!
+//! 1. A member or a row whose address is taken is flat exactly if the objects around it are.
+//! 2. A pointer that is stored in flat memory leads into flat memory, for it may be read back at any
+//!    type.
+//! 3. If there is flat memory, so is all whose address becomes an integer, for an integer may become
+//!    a flat pointer.
+//!
+//! After `struct s v; char *c = (char *) &v;` the region of `v` is flat, and by 2 so is whatever the
+//! pointers in a `struct s` lead to. A list elsewhere in the program stays typed.
+
+use domains::lang::{Arithmetic, Int};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Expr, ExprKind, Length, Operation, RegionId, StructId, Type, Unit, VariableId};
+
+/// For a hosted region, the region of the struct around it, and its field.
+pub type Host = (RegionId, StructId, usize);
+
+impl Unit {
+    /// Flattens all that has to be. More knowledge only ever flattens more, so it may be repeated.
+    pub fn settle_flatness(&mut self, seeks_leaks: bool) {
+        self.flatten_variables();
+        self.flatten_ranges();
+        self.flatten_regions();
+        self.flatten_members(seeks_leaks);
+        self.spread_flatness();
+    }
+
+    /// Flattens whatever would be filled element by element, and says whether there is any.
+    pub fn flatten_for_laziness(&mut self, does_it: bool) -> bool {
+        let is_typed = |unit: &Unit, region| !unit.regions.is_flat(region);
+        let variables: Vec<_> = (0..self.variables.len())
+            .map(VariableId)
+            .filter(|&it| !self[it].ty.is_scalar() && self[it].text.is_none())
+            .filter(|&it| self.has_known_size(&self[it].ty))
+            .filter(|&it| self[it].region.is_none_or(|region| is_typed(self, region)))
+            .collect();
+        let mut regions: Vec<_> = self.allocations.iter().map(|it| it.0).collect();
+        regions.retain(|&region| is_typed(self, region));
+        let has_any = !variables.is_empty() || !regions.is_empty();
+        if does_it {
+            regions.extend(variables.into_iter().map(|variable| self.region_of(variable)));
+            regions.into_iter().for_each(|region| _ = self.regions.flatten(region));
+            self.spread_flatness();
+        }
+        has_any
+    }
+
+    pub fn has_known_size(&self, ty: &Type) -> bool {
+        self.layout(ty.innermost()).is_some()
+    }
+
+    pub fn is_irregular(&self, ty: &Type) -> bool {
+        match ty {
+            Type::Array(element, length) => {
+                *length == Length::Fixed(0) || self.is_irregular(element)
+            }
+            Type::Struct(id) => self[*id].is_irregular,
+            _ => false,
+        }
+    }
+
+    fn flatten_all(&mut self, regions: Vec<RegionId>) -> bool {
+        regions.into_iter().fold(false, |news, region| self.regions.flatten(region) | news)
+    }
+
+    /// A `volatile` pointer may come to point anywhere.
+    fn flatten_variables(&mut self) {
+        for variable in (0..self.variables.len()).map(VariableId) {
+            let ty = self[variable].ty.clone();
+            if self.is_irregular(&ty) || ty.varies_in_length() && self.has_addressed_field(&ty) {
+                let region = self.region_of(variable);
+                self.regions.flatten(region);
+            }
+            if self[variable].is_volatile {
+                self.flatten_all(self.pointers_in(&ty));
+            }
+        }
+        let fields = self.structs.iter().flat_map(|it| it.fields.iter().flatten());
+        let volatile = fields.filter(|it| it.is_volatile).flat_map(|it| self.pointers_in(&it.ty));
+        self.flatten_all(volatile.collect());
+    }
+
+    fn has_addressed_field(&self, ty: &Type) -> bool {
+        let Type::Struct(id) = ty.innermost() else { return false };
+        self.fields(*id).iter().any(|it| it.region.is_some() || self.has_addressed_field(&it.ty))
+    }
+
+    /// A typed object is allocated, copied and filled in whole elements.
+    fn flatten_ranges(&mut self) {
+        for (region, size) in self.allocations.clone() {
+            let Some(content) = self.regions.get(region).content.clone() else { continue };
+            let (stride, size) = (self.size_of(&content).unwrap_or(0), self.constant(&size));
+            let is_struct = matches!(content, Type::Struct(_));
+            let is_partial =
+                is_struct && size.is_some_and(|size| !(size % Int::from(stride.max(1))).is_zero());
+            if stride == 0 || is_partial || self.ends_in_short_array(&content) {
+                self.regions.flatten(region);
+            }
+        }
+        let members = self.addressed_fields();
+        for (region, size) in self.ranges.clone() {
+            let content = self.regions.get(region).content.as_ref();
+            let stride = Int::from(content.and_then(|it| self.size_of(it)).unwrap_or(0));
+            let bytes = self.constant(&size);
+            let fields = members.get(&self.regions.canonical(region)).into_iter().flatten();
+            let mut sizes =
+                fields.map(|&(id, position)| self.size_of(&self.fields(id)[position].ty));
+            let outgrows_field = sizes.any(|own| bytes > own.map(Int::from));
+            if outgrows_field || !self.is_multiple(&size, &stride) {
+                self.regions.flatten(region);
+            }
+            self.regions.uses(region).indexed |= bytes != Some(stride);
+        }
+    }
+
+    /// Before there were flexible array members, `char data[1]` was written for one.
+    fn ends_in_short_array(&self, ty: &Type) -> bool {
+        match ty {
+            Type::Array(_, length) => *length == Length::Fixed(1),
+            Type::Struct(id) => {
+                self.fields(*id).last().is_some_and(|it| self.ends_in_short_array(&it.ty))
+            }
+            _ => false,
+        }
+    }
+
+    /// Wrapping keeps a multiple of a power of two one; for others it takes a size that cannot be.
+    fn is_multiple(&self, size: &Expr, of: &Int) -> bool {
+        match (self.constant(size), &size.kind) {
+            _ if *of <= Int::ONE => *of == Int::ONE,
+            (Some(size), _) => (size % of).is_zero(),
+            (_, ExprKind::Binary(Operation::Arithmetic(Arithmetic::Multiply), left, right)) => {
+                self.is_multiple(left, of) || self.is_multiple(right, of)
+            }
+            _ => false,
+        }
+    }
+
+    fn flatten_regions(&mut self) {
+        for region in self.regions.all() {
+            let Some(content) = self.regions.get(region).content.clone() else { continue };
+            let uses = self.regions.get(region).uses;
+            // The offset of a typed pointer counts elements, and that of a number bytes.
+            let mixes_units = uses.numbered && uses.shifted && self.size_of(&content) != Some(1);
+            if mixes_units || content.varies_in_length() || self.is_irregular(&content) {
+                self.regions.flatten(region);
+            }
+            if uses.volatile {
+                self.flatten_all(self.pointers_in(&content));
+            }
+        }
+    }
+
+    /// For each region, the fields in it.
+    pub fn addressed_fields(&self) -> FxHashMap<RegionId, Vec<(StructId, usize)>> {
+        let mut found: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for id in (0..self.structs.len()).map(StructId) {
+            for (position, field) in self.fields(id).iter().enumerate() {
+                if let Some(region) = field.region {
+                    found.entry(self.regions.canonical(region)).or_default().push((id, position));
+                }
+            }
+        }
+        found
+    }
+
+    /// The struct that pointers to these `fields`, which are all those of `region`, may stand for.
+    pub fn host(&self, region: RegionId, fields: &[(StructId, usize)]) -> Option<Host> {
+        let &[(id, position)] = fields else { return None };
+        let (field, uses) = (&self.fields(id)[position], self.regions.get(region).uses);
+        let containers: Option<Vec<RegionId>> = field.containers.iter().copied().collect();
+        let host = self.regions.canonical(*containers?.first()?);
+        let around = self.regions.get(host).uses;
+        let fits = uses.indexed == matches!(field.ty, Type::Array(..)) && !around.indexed;
+        let is_plain = !uses.allocated && !uses.freed && !uses.flat && !around.numbered;
+        (fits && is_plain).then_some((host, id, position))
+    }
+
+    /// A typed pointer to a member knows nothing of the member's place among the others.
+    fn flatten_members(&mut self, seeks_leaks: bool) {
+        let canonical = |region| self.regions.canonical(region);
+        let with_variables: FxHashSet<_> =
+            self.variables.iter().filter_map(|it| it.region.map(canonical)).collect();
+        let recast: FxHashSet<_> = self.recast_members.iter().copied().map(canonical).collect();
+        let statics = self.variables.iter().filter(|it| it.owner.is_none()).map(|it| &it.ty);
+        let stored = self.structs.iter().flat_map(|it| it.fields.iter().flatten()).map(|it| &it.ty);
+        let lasting: FxHashSet<_> =
+            statics.chain(stored).filter_map(|ty| ty.innermost().region().map(canonical)).collect();
+        let in_heap = self.nests.iter().filter(|nest| self.regions.get(nest.1).uses.allocated);
+        let in_heap: FxHashSet<_> = in_heap.map(|nest| canonical(nest.0)).collect();
+
+        let mut flat = Vec::new();
+        for (region, fields) in self.addressed_fields() {
+            let (uses, is_hosted) =
+                (self.regions.get(region).uses, self.host(region, &fields).is_some());
+            let each = || fields.iter().map(|&(id, position)| &self.fields(id)[position]);
+            let has_single = each().any(|field| !matches!(field.ty, Type::Array(..)));
+            let reasons = [
+                uses.indexed && has_single,
+                uses.ordered && fields.len() > 1,
+                uses.exposed,
+                uses.freed && each().any(|field| field.placement.offset == 0),
+                recast.contains(&region)
+                    && (!is_hosted || uses.numbered || with_variables.contains(&region)),
+                // A pointer to a member may be all that keeps its struct from leaking.
+                seeks_leaks && !is_hosted && in_heap.contains(&region) && lasting.contains(&region),
+            ];
+            flat.extend(reasons.contains(&true).then_some(region));
+        }
+        self.flatten_all(flat);
+    }
+
+    fn spread_flatness(&mut self) {
+        let mut followed = FxHashSet::default();
+        loop {
+            let (regions, mut flat) = (self.regions.all(), Vec::new());
+            for &(inner, outer) in &self.nests {
+                if self.regions.is_flat(inner) != self.regions.is_flat(outer) {
+                    flat.extend([inner, outer]);
+                }
+            }
+            for &region in &regions {
+                let region_data = self.regions.get(region);
+                if region_data.uses.flat && followed.insert(region) {
+                    let types = region_data.content.iter().chain(&region_data.others);
+                    flat.extend(types.flat_map(|ty| self.pointers_in(ty)));
+                }
+            }
+            if !followed.is_empty() {
+                flat.extend(regions.iter().filter(|&&it| self.regions.get(it).uses.exposed));
+            }
+            if !self.flatten_all(flat) {
+                return;
+            }
+        }
+    }
+}
