@@ -1,9 +1,10 @@
 //! What is known about each check of one program, gathered from analyses and runs.
 
+use c::native::Agreement;
 use domains::analysis::Verdict;
 use domains::lang::CheckId;
 
-use crate::program::Listing;
+use crate::program::{ListedCheck, Listing, subproperty_mismatch};
 use crate::results::{Cell, Outcome};
 use crate::run::invariants::PointInvariant;
 use crate::run::worker::Analyzed;
@@ -12,34 +13,53 @@ use crate::run::worker::Analyzed;
 pub(crate) enum Answer {
     Verdict(Verdict),
     /// The run with this seed fails the check.
-    Violated(u64),
+    Violated {
+        seed: u64,
+        has_overflowed: bool,
+    },
 }
+
+const OPEN: Answer = Answer::Verdict(Verdict::Unknown);
 
 pub(crate) struct Answers {
     pub listing: Listing,
     /// One for each check of the listing.
-    pub checks: Vec<(CheckId, Answer)>,
+    pub checks: Vec<Answer>,
     /// Every analysis that was tried.
     pub attempts: Vec<Cell>,
     /// Those of the last analysis that settled a check, or else of the first that ended.
     pub invariants: Vec<PointInvariant>,
+    /// How many runs the program has, if checks were proved by making them all.
+    pub all_runs: Option<usize>,
+    /// What the comparison with native code has found, if it was asked for.
+    pub native: Option<Result<Agreement, String>>,
 }
 
 impl Answers {
     /// Nothing is known yet.
     pub fn new(listing: Listing) -> Answers {
-        let ids = listing.checks.iter().map(|check| CheckId::new(check.index));
-        let checks = ids.map(|id| (id, Answer::Verdict(Verdict::Unknown))).collect();
-        Answers { listing, checks, attempts: Vec::new(), invariants: Vec::new() }
+        let checks = vec![OPEN; listing.checks.len()];
+        Answers {
+            listing,
+            checks,
+            attempts: Vec::new(),
+            invariants: Vec::new(),
+            all_runs: None,
+            native: None,
+        }
+    }
+
+    pub fn each(&self) -> impl Iterator<Item = (&ListedCheck, Answer)> {
+        self.listing.checks.iter().zip(self.checks.iter().copied())
     }
 
     /// Each analysis is sound alone, so a check keeps the best verdict that any gives it.
     pub fn add_analysis(&mut self, analyzed: Analyzed) {
         if analyzed.cell.outcome == Outcome::Ok {
             let open_before = self.open().count();
-            for (check, answer) in &mut self.checks {
-                if let Answer::Verdict(verdict) = answer {
-                    *verdict = analyzed.cell.verdicts.0[check.index()].min(*verdict);
+            for (listed, answer) in self.listing.checks.iter().zip(&mut self.checks) {
+                if let (Answer::Verdict(verdict), Some(index)) = (answer, listed.index) {
+                    *verdict = analyzed.cell.verdicts.0[index].min(*verdict);
                 }
             }
             if self.invariants.is_empty() || self.open().count() < open_before {
@@ -49,33 +69,87 @@ impl Answers {
         self.attempts.push(analyzed.cell);
     }
 
-    /// A run is the ground truth, so it overrules any verdict.
-    pub fn add_failure(&mut self, failed: CheckId, seed: u64) {
-        for (check, answer) in &mut self.checks {
-            if *check == failed && !matches!(answer, Answer::Violated(_)) {
-                *answer = Answer::Violated(seed);
-            }
+    /// The position of the check at the place, and of the kind, of one that a run has failed. The
+    /// run may be of another translation, which may have a check more.
+    fn position_of(&self, failed: &ListedCheck) -> Option<usize> {
+        let is_alike =
+            |it: &ListedCheck| ListedCheck { index: failed.index, ..it.clone() } == *failed;
+        let exact = self.listing.checks.iter().position(|it| it == failed);
+        exact.or_else(|| {
+            self.listing.checks.iter().position(is_alike).filter(|_| failed.index.is_none())
+        })
+    }
+
+    /// Whether another run that fails this check would tell nothing new.
+    pub fn is_refuted(&self, failed: &ListedCheck) -> bool {
+        let known = self.position_of(failed).map(|position| self.checks[position]);
+        matches!(known, Some(Answer::Violated { has_overflowed: false, .. }))
+    }
+
+    /// A run is the ground truth, so it overrules any verdict. One without overflow is the better.
+    pub fn add_failure(&mut self, failed: ListedCheck, seed: u64, has_overflowed: bool) {
+        let position = self.position_of(&failed).unwrap_or_else(|| {
+            self.listing.checks.push(failed);
+            self.checks.push(OPEN);
+            self.checks.len() - 1
+        });
+        match self.checks[position] {
+            Answer::Violated { has_overflowed: earlier, .. } if earlier <= has_overflowed => {}
+            _ => self.checks[position] = Answer::Violated { seed, has_overflowed },
         }
+    }
+
+    /// The program has just this many runs, and none fails.
+    pub fn add_all_runs(&mut self, runs: usize) {
+        self.all_runs = Some(runs);
+        self.checks
+            .iter_mut()
+            .filter(|it| **it == OPEN)
+            .for_each(|it| *it = Answer::Verdict(Verdict::Proved));
     }
 
     /// The checks that are neither proved nor violated.
     pub fn open(&self) -> impl Iterator<Item = CheckId> {
-        let unknown =
-            self.checks.iter().filter(|(_, answer)| *answer == Answer::Verdict(Verdict::Unknown));
-        unknown.map(|&(check, _)| check)
+        self.each()
+            .filter(|(_, answer)| *answer == OPEN)
+            .filter_map(|(it, _)| it.index.map(CheckId::new))
     }
 
     pub fn is_violated(&self) -> bool {
-        self.checks.iter().any(|(_, answer)| matches!(answer, Answer::Violated(_)))
+        self.checks.iter().any(|answer| matches!(answer, Answer::Violated { .. }))
+    }
+
+    pub fn rests_on_overflow(&self) -> bool {
+        self.checks
+            .iter()
+            .any(|answer| matches!(answer, Answer::Violated { has_overflowed: true, .. }))
+    }
+
+    pub fn mismatch(&self) -> Option<String> {
+        let violated = self.each().filter(|(_, answer)| matches!(answer, Answer::Violated { .. }));
+        subproperty_mismatch(
+            self.listing.expected_subproperty,
+            violated.filter_map(|(it, _)| it.subproperty),
+        )
     }
 
     /// `ok` if any analysis ended, or none was needed; else how the last one stopped.
     pub fn outcome(&self) -> (Outcome, Option<&str>) {
+        let has_ended =
+            self.all_runs.is_some() || self.attempts.iter().any(|cell| cell.outcome == Outcome::Ok);
         match self.attempts.last() {
-            Some(last) if self.attempts.iter().all(|cell| cell.outcome != Outcome::Ok) => {
-                (last.outcome, last.reason.as_deref())
-            }
+            Some(last) if !has_ended => (last.outcome, last.reason.as_deref()),
             _ => (Outcome::Ok, None),
+        }
+    }
+
+    /// Nothing follows from a translation that the compiled program contradicts.
+    pub fn verdict(&self) -> &'static str {
+        match self.open().next() {
+            _ if matches!(self.native, Some(Err(_))) => "unknown",
+            _ if self.is_violated() => "unsafe",
+            None if self.outcome().0 == Outcome::Ok => "safe",
+            _ => "unknown",
         }
     }
 }

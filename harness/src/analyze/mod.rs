@@ -2,3 +2,6 @@
 
 pub(crate) mod answers;
 pub(crate) mod auto;
+pub(crate) mod native;
+pub(crate) mod report;
+pub(crate) mod runs;

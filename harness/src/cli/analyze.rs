@@ -2,18 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use domains::analysis::{ContextPolicy, Verdict};
-use domains::lang::CheckKind;
-use serde_json::json;
+use domains::analysis::ContextPolicy;
 use system::files::write_atomically;
 
-use super::ProgramArgs;
-use crate::analyze::answers::{Answer, Answers};
-use crate::analyze::auto;
+use super::program::{NativeArgs, ProgramArgs};
+use crate::analyze::answers::Answers;
+use crate::analyze::report::{as_json, as_text};
+use crate::analyze::{auto, native};
 use crate::error::{Error, Status};
+use crate::oracle::refute::LONGEST_RUN;
 use crate::output::{note, print, print_json};
-use crate::program::ListedCheck;
-use crate::results::{Configuration, FORMAT, Outcome};
+use crate::results::Configuration;
 use crate::run::invariants::Detail;
 use crate::run::worker::Worker;
 use crate::subject::Limits;
@@ -24,6 +23,7 @@ const AUTO: &str = "auto";
 const EXAMPLES: &str = "\
 Examples:
   harness analyze task.c --timeout 10
+  harness analyze driver.c cache.c -I include -D SIZE=2 --property valid-memsafety --malloc-may-fail
   harness analyze loop.pbj --domain polyhedra --invariants
   harness analyze list.pbj --domain shape --dot pictures/
 
@@ -34,6 +34,8 @@ With `auto`, --timeout is the wall time for all configurations together.";
 pub(super) struct Args {
     #[command(flatten)]
     program: ProgramArgs,
+    #[command(flatten)]
+    native: NativeArgs,
     /// The domain
     #[arg(long, value_name = "D", default_value = AUTO)]
     domain: String,
@@ -59,7 +61,9 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Error> {
     let known = registry();
     let configuration = args.configuration(&known)?;
-    let source = args.program.source();
+    let source = args.program.source()?;
+    let native =
+        args.native.native.then(|| native::compare(&source.load()?, LONGEST_RUN)).transpose()?;
     let detail = Detail { invariants: args.invariants, pictures: args.dot.is_some() };
     let mut answers = match configuration {
         Some(chosen) => {
@@ -73,6 +77,7 @@ pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Erro
             auto::analyze(&restricted, &source, &source.load()?, &args.limits, detail)?
         }
     };
+    answers.native = native;
     if let Some(folder) = &args.dot {
         save_pictures(&mut answers, folder)?;
     }
@@ -81,7 +86,7 @@ pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Erro
         true => print_json(&as_json(&answers, args.invariants))?,
         false => print(as_text(&answers))?,
     }
-    Ok(Status::found_if(verdict(&answers) != "safe"))
+    Ok(Status::found_if(answers.verdict() != "safe"))
 }
 
 impl Args {
@@ -98,100 +103,6 @@ impl Args {
     fn restrict(&self, registry: Registry) -> Registry {
         registry.with_method(self.solver.as_deref(), self.context)
     }
-}
-
-fn verdict(answers: &Answers) -> &'static str {
-    match answers.open().next() {
-        _ if answers.is_violated() => "unsafe",
-        None if answers.outcome().0 == Outcome::Ok => "safe",
-        _ => "unknown",
-    }
-}
-
-fn name_of(answer: Answer) -> &'static str {
-    match answer {
-        Answer::Verdict(Verdict::Proved) => "proved",
-        Answer::Verdict(Verdict::Unreachable) => "unreachable",
-        Answer::Verdict(Verdict::Unknown) => "unknown",
-        Answer::Violated(_) => "violated",
-    }
-}
-
-fn as_json(answers: &Answers, with_invariants: bool) -> serde_json::Value {
-    let checks =
-        answers.listing.checks.iter().zip(&answers.checks).map(|(listed, &(_, answer))| {
-            let ListedCheck { kind, line, column, .. } = listed;
-            let mut check =
-                json!({"kind": kind, "line": line, "column": column, "verdict": name_of(answer)});
-            if let Answer::Violated(seed) = answer {
-                check["seed"] = seed.into();
-            }
-            check
-        });
-    let attempts = answers.attempts.iter().map(|cell| {
-        let Configuration { domain, solver, context } = &cell.configuration;
-        json!({
-            "domain": domain, "solver": solver, "context": context, "outcome": cell.outcome,
-            "hit_limit": cell.hit_limit, "counters": cell.counters, "cpu_seconds": cell.cpu_seconds,
-        })
-    });
-    let (outcome, reason) = answers.outcome();
-    let mut document = json!({
-        "format": FORMAT,
-        "outcome": outcome,
-        "verdict": verdict(answers),
-        "checks": checks.collect::<Vec<_>>(),
-        "attempts": attempts.collect::<Vec<_>>(),
-    });
-    let seed = answers.checks.iter().find_map(|(_, answer)| match answer {
-        Answer::Violated(seed) => Some(json!(seed)),
-        Answer::Verdict(_) => None,
-    });
-    let invariants = with_invariants.then(|| json!(answers.invariants));
-    for (field, value) in
-        [("reason", reason.map(Into::into)), ("seed", seed), ("invariants", invariants)]
-    {
-        if let Some(value) = value {
-            document[field] = value;
-        }
-    }
-    document
-}
-
-/// Every assertion gets a line; of the other checks, which are many, only those not proved.
-fn as_text(answers: &Answers) -> String {
-    let file = &answers.listing.file;
-    let mut text = String::new();
-    for point in &answers.invariants {
-        let context =
-            if point.context == 0 { String::new() } else { format!(", context {}", point.context) };
-        text += &format!(
-            "{file}:{}:{}: {} in {}{context}\n",
-            point.line, point.column, point.point, point.procedure
-        );
-        text.extend(point.invariant.lines().map(|line| format!("    {line}\n")));
-    }
-    let mut settled = 0;
-    for (listed, &(_, answer)) in answers.listing.checks.iter().zip(&answers.checks) {
-        let ListedCheck { kind, line, column, .. } = listed;
-        let is_settled = matches!(answer, Answer::Verdict(Verdict::Proved | Verdict::Unreachable));
-        settled += usize::from(is_settled);
-        if !is_settled || kind == CheckKind::Assert.name() {
-            text += &format!("{file}:{line}:{column}: {kind} {}", name_of(answer));
-            text += &match answer {
-                Answer::Violated(seed) => format!(" (replay with `run --seed {seed} --runs 1`)\n"),
-                Answer::Verdict(_) => "\n".to_owned(),
-            };
-        }
-    }
-    for cell in &answers.attempts {
-        let limited = if cell.hit_limit { ", over-approximated at a size limit" } else { "" };
-        let detail = cell.reason.clone().unwrap_or_else(|| {
-            format!("{} evaluations, {:.3} s{limited}", cell.counters.evaluations, cell.cpu_seconds)
-        });
-        text += &format!("{}: {} ({detail})\n", cell.configuration, cell.outcome);
-    }
-    text + &format!("{}: {settled} of {} checks proved\n", verdict(answers), answers.checks.len())
 }
 
 fn save_pictures(answers: &mut Answers, folder: &Path) -> Result<(), Error> {

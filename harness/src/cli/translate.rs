@@ -1,12 +1,9 @@
 //! `harness translate`
 
-use std::path::PathBuf;
-
-use c::Property;
-
+use super::program::ProgramArgs;
 use crate::error::{Error, Status};
 use crate::output::print;
-use crate::program::{Origin, Source};
+use crate::program::Origin;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,17 +13,19 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A .c, .i or .yml file, or the name of a mutant or a rewritten program
-    file: PathBuf,
-    /// What the program is checked for [default: the task's, or unreach-call]
-    #[arg(long, value_name = "P")]
-    property: Option<Property>,
+    #[command(flatten)]
+    program: ProgramArgs,
 }
 
 pub(super) fn run(args: Args) -> Result<Status, Error> {
-    let source = Source { property: args.property, ..Source::named(&args.file) };
-    if !c::is_c_input(&args.file) && !matches!(source.origin, Origin::Variant(_)) {
-        return Err(format!("{}: expected a .c, .i or .yml file", args.file.display()).into());
+    let source = args.program.source()?;
+    let refusal = || format!("{}: expected a .c, .i or .yml file", source.name).into();
+    if matches!(&source.origin, Origin::File(path) if !c::is_c_input(path.as_ref())) {
+        return Err(refusal());
     }
-    print(source.load()?.module).map(|()| Status::AllIsWell)
+    let loaded = source.load()?;
+    if loaded.from_c.is_none() && !matches!(source.origin, Origin::Variant(_)) {
+        return Err(refusal());
+    }
+    print(loaded.module).map(|()| Status::AllIsWell)
 }

@@ -3,12 +3,13 @@
 mod diagnostic;
 mod discover;
 mod expectations;
+mod from_c;
 mod listing;
 mod machine;
 mod scaled;
 mod variant;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 
 pub(crate) use diagnostic::InputError;
@@ -16,6 +17,7 @@ pub(crate) use discover::{builtin, discover};
 use domains::lang::limits::SOURCE_BYTES;
 use domains::lang::{CheckKind, Program, syntax};
 pub(crate) use expectations::Expectations;
+pub(crate) use from_c::{Build, subproperty_mismatch};
 pub(crate) use listing::{ListedCheck, Listing};
 pub(crate) use machine::{AnyFamily, MACHINE_LINES};
 pub(crate) use scaled::{Dimension, LARGEST_SIZE};
@@ -34,6 +36,7 @@ pub(crate) struct Source {
     pub origin: Origin,
     pub entry: Option<String>,
     pub property: Option<Property>,
+    pub build: Build,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -63,6 +66,7 @@ pub(crate) struct Loaded {
     pub expectations: Expectations,
     /// The kinds of check that decide whether it is safe; `None` for all.
     relevant: Option<Vec<CheckKind>>,
+    pub from_c: Option<Rc<from_c::FromC>>,
 }
 
 const BUILTIN: &str = "builtin:";
@@ -70,7 +74,7 @@ const GENERATED: &str = "generated:";
 
 impl Source {
     fn new(name: String, origin: Origin) -> Source {
-        Source { name, origin, entry: None, property: None }
+        Source { name, origin, entry: None, property: None, build: Build::default() }
     }
 
     pub fn text(name: &str, text: String) -> Source {
@@ -146,27 +150,7 @@ impl Source {
                 .map_err(|message| InputError::plain(&self.name, message))?;
             return self.load_text(text);
         }
-        let shown = |source: PathBuf| match source == path {
-            true => self.name.clone(),
-            false if matches!(self.origin, Origin::Builtin(_)) => {
-                let name = source.file_name().unwrap_or_default();
-                Path::new(&self.name).with_file_name(name).display().to_string()
-            }
-            false => source.display().to_string(),
-        };
-        let task = c::load(path, self.property).map_err(|error| InputError {
-            unsupported: error.unsupported,
-            ..InputError::at(
-                &shown(error.source_path),
-                &error.source_text,
-                error.span,
-                &error.message,
-            )
-        })?;
-        let mut loaded = self.check(&shown(task.source_path), task.module, task.source_text)?;
-        loaded.expectations.safe = task.expected_safe;
-        loaded.relevant = Some(task.relevant);
-        Ok(loaded)
+        self.load_c(path)
     }
 
     fn load_text(&self, text: String) -> Result<Loaded, InputError> {
@@ -191,6 +175,7 @@ impl Source {
             text,
             expectations,
             relevant: None,
+            from_c: None,
         })
     }
 }

@@ -50,7 +50,8 @@ impl Variant {
 
     /// What the variant `own` is made from.
     pub fn original(&self, own: &Source) -> Source {
-        Source { entry: own.entry.clone(), property: own.property, ..(*self.original).clone() }
+        let (entry, property, build) = (own.entry.clone(), own.property, own.build.clone());
+        Source { entry, property, build, ..(*self.original).clone() }
     }
 
     pub(super) fn load(&self, own: &Source) -> Result<Loaded, InputError> {

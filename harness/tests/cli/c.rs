@@ -109,8 +109,8 @@ fn ilp32_tasks_are_read_where_the_compiler_has_no_32_bit_mode() {
 #[test]
 fn what_cannot_be_read_is_shown_at_its_line() {
     let folder = Folder::new();
-    folder.write("real.c", "int main(void) {\n  double half = 0.5;\n}\n");
-    folder.run("analyze real.c").exits(2).says("floating-point").says("real.c:2:17");
+    folder.write("real.c", "int main(void) {\n  int x; __asm__(\"nop\");\n}\n");
+    folder.run("analyze real.c").exits(2).says("inline assembly").says("real.c:2:10");
     folder.write("lost.yml", task("lost.c", "unreach-call", true));
     folder.run("analyze lost.yml").exits(2).says("lost.c");
 }
@@ -118,7 +118,7 @@ fn what_cannot_be_read_is_shown_at_its_line() {
 #[test]
 fn suite_scores_tasks_against_their_verdicts() {
     let folder = Folder::new();
-    folder.write("leak.c", LEAK).write("real.c", "int main(void) { return 0.5; }");
+    folder.write("leak.c", LEAK).write("real.c", "int main(void) { __asm__(\"nop\"); }");
     folder.write("tasks/proved.yml", task("../leak.c", "unreach-call", true));
     folder.write("tasks/refuted.yml", task("../leak.c", "valid-memsafety", false));
     folder.write("tasks/wrong.yml", task("../leak.c", "valid-memsafety", true));
@@ -136,4 +136,155 @@ fn the_oracles_accept_the_domains_that_only_auto_lists() {
         .run(&format!("{suite} --jobs 1 --out results.json"))
         .exits(0)
         .prints(" 0 findings");
+}
+
+#[test]
+fn a_program_may_have_several_files_and_a_check_stands_in_its_own() {
+    let folder = Folder::new();
+    let header = "struct box { int size; };\nstruct box *make(void);\n\
+                  static void check(struct box *b) {\n  if (b->size != SIZE) reach_error();\n}\n";
+    let module = "#include <box.h>\n#include <stdlib.h>\nstatic int made;\n\
+                  struct box *make(void) {\n  struct box *b = malloc(sizeof *b);\n  b->size = 3 + made++;\n  return b;\n}\n";
+    folder.write("include/box.h", header).write("src/box.c", module);
+    folder.write(
+        "main.c",
+        "#include <box.h>\nstatic int made = 9;\nint main(void) { check(make()); }",
+    );
+    let analyze = |flags| folder.run(&format!("analyze main.c src/box.c -I include {flags}"));
+    analyze("-D SIZE=3").exits(0).prints("assumed: no allocation fails");
+    analyze("-D SIZE=4").exits(1).prints("include/box.h:4:24: assert violated");
+    analyze("-DSIZE=3 --property valid-memsafety --malloc-may-fail")
+        .exits(1)
+        .prints("src/box.c:6:3: null-dereference violated");
+    let typed = folder.run("translate main.c src/box.c -I include -D SIZE=3").exits(0);
+    assert!(!typed.prints("size[box]").stdout.contains("flat_"));
+    folder.write("again.c", "void *make(void) { return 0; }");
+    analyze("again.c -D SIZE=3").exits(2).says("`make` is defined in two files");
+}
+
+#[test]
+fn a_literal_has_the_bytes_of_its_file() {
+    let folder = Folder::new();
+    let text = |first: &str, bytes: &[u8]| {
+        [
+            first.as_bytes(),
+            b"int main(void) { char s[] = \"",
+            bytes,
+            b"\"; assert(s[0] == FIRST); }",
+        ]
+        .concat()
+    };
+    folder.write("latin.c", text("#define FIRST (char)0xE9\n", b"\xE9"));
+    folder.write("plain.c", text("enum { FIRST = (char)0x80 };", b"\x80"));
+    folder.write("utf8.c", text("enum { FIRST = (char)0xC3 };", "é".as_bytes()));
+    for file in ["latin.c", "plain.c", "utf8.c"] {
+        folder.run(&format!("analyze {file}")).exits(0);
+    }
+}
+
+#[test]
+fn a_property_file_names_the_entry_and_the_error() {
+    let folder = Folder::new();
+    let text = "void reach_error(void); void fail(void) {}
+        int start(void) { reach_error(); }\nint main(void) { fail(); }";
+    folder.write("p.c", text).write("tasks/a.yml", task("../p.c", "asked", true));
+    for (entry, error, status) in [
+        ("main", "reach_error", 0),
+        ("start", "reach_error", 1),
+        ("main", "fail", 1),
+        ("start", "fail", 0),
+    ] {
+        folder.write("asked.prp", format!("CHECK( init({entry}()), LTL(G ! call({error}())) )"));
+        folder.run("analyze tasks/a.yml").exits(status);
+    }
+}
+
+#[test]
+fn a_violation_of_another_subproperty_is_no_refutation() {
+    let folder = Folder::new();
+    folder.write("twice.c", "int main(void) { int *p = malloc(4); free(p); free(p); }");
+    let expects =
+        |part| task("twice.c", "valid-memsafety", false) + &format!("    subproperty: {part}\n");
+    folder.write("right.yml", expects("valid-free")).write("wrong.yml", expects("valid-memtrack"));
+    folder.run("analyze wrong.yml").exits(1).prints("but a run violates valid-free");
+    let ran =
+        folder.run("suite right.yml wrong.yml --domain intervals --jobs 1 --out results.json");
+    ran.exits(1).prints("1 refuted, 0 unknown, 0 unsupported, 1 wrong");
+}
+
+#[test]
+fn a_failure_says_what_it_rests_on() {
+    let folder = Folder::new();
+    folder
+        .write("wraps.c", "int main(void) { int x = 2147483647; x++; if (x > 0) reach_error(); }");
+    folder.run("analyze wraps.c").exits(1).prints("violated after a signed overflow");
+    folder.write("real.c", "int main(void) { double d = 1; if (d + d < 1) reach_error(); }");
+    folder.run("analyze real.c --timeout 1").exits(1).prints("unknown: 0 of 1");
+    folder.run("run real.c --runs 20").exits(0).prints("failed after an approximation");
+}
+
+#[test]
+fn a_large_array_hides_no_failure_and_costs_no_proof() {
+    let folder = Folder::new();
+    let text =
+        |claim| format!("char pool[1 << 30]; int main(void) {{ pool[3] = 1; assert({claim}); }}");
+    folder
+        .write("holds.c", text("pool[3] + pool[1 << 29] == 1"))
+        .write("fails.c", text("pool[1 << 29]"));
+    folder.run("analyze holds.c").exits(0).prints("all runs: ok");
+    folder.run("analyze fails.c").exits(1).prints("violated (replay with `run --seed 0 --runs 1`)");
+    folder.run("run fails.c --seed 0 --runs 1").exits(1).prints("assert fails");
+}
+
+#[test]
+fn the_numeric_domains_bound_bit_operations() {
+    let folder = Folder::new();
+    let text = "unsigned __VERIFIER_nondet_uint(void);
+        int main(void) {
+          unsigned x = __VERIFIER_nondet_uint(), mask = __VERIFIER_nondet_uint();
+          assert((x & mask) <= mask); assert((x | mask) >= mask); assert(1u << x % 32 > 0);
+        }";
+    folder.write("bits.c", text).run("analyze bits.c --domain zones").exits(0);
+    assert!(!folder.run("translate bits.c").stdout.contains("while"));
+}
+
+#[test]
+fn a_users_file_is_executed_only_if_asked_and_a_disagreement_is_a_finding() {
+    let folder = Folder::new();
+    // This `cc` gives `char` another meaning than ours.
+    let path = std::env::var("PATH").unwrap();
+    folder.write("bin/cc", format!("#!/bin/sh\nPATH='{path}' exec cc \"$@\" -funsigned-char\n"));
+    set_permissions(folder.path("bin/cc"), Permissions::from_mode(0o755)).unwrap();
+    folder.write("sign.c", "int main(void) {\n  char c = 200;\n  if (c > 0) reach_error();\n}\n");
+    let run = |arguments: &str| {
+        Ran::of(
+            folder
+                .command(arguments)
+                .env("PATH", format!("{}:{path}", folder.path("bin").display())),
+        )
+    };
+    folder.run("analyze sign.c --native").exits(0).prints("native: agrees");
+    run("analyze sign.c").exits(0);
+    run("analyze sign.c --native")
+        .exits(1)
+        .prints("sign.c:3:7: this is false in our run, and true when compiled");
+    let suite = "suite sign.c --domain intervals --solver tsmp --context none --jobs 1 --no-reduce --out results.json";
+    run(suite).exits(0);
+    run(&format!("{suite} --native")).exits(1).prints("translation");
+}
+
+#[test]
+fn a_leak_counts_even_if_the_program_never_ends() {
+    let folder = Folder::new();
+    for rest in
+        ["int go = 1; while (go) {}", "__VERIFIER_assume(0);", "int go = 1; on: if (go) goto on;"]
+    {
+        folder.write("lost.c", format!("int main(void) {{ malloc(1); {rest} }}"));
+        let answer = folder.run("analyze lost.c --property valid-memsafety --json").exits(1).json();
+        let replay = format!(
+            "run lost.c --property valid-memsafety --seed {} --runs 1 --steps 999",
+            answer["seed"]
+        );
+        folder.run(&replay).exits(1).prints("leak fails");
+    }
 }

@@ -3,19 +3,22 @@
 //! Each configuration is sound alone, so a check is settled by the first that proves it. No
 //! configuration may starve the others: each first gets a share of the time, and those that needed
 //! more divide what is left. A few runs come early, because nothing can prove a check that fails.
+//! They too get a share, which holds even in the middle of a run. A program with so few runs that all
+//! can be made needs no domain.
 
 mod schedule;
 
-use std::ops::ControlFlow;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use domains::lang::concrete::{Ending, Run};
+use domains::lang::concrete::Ending;
 
 use crate::MakeRegistry;
 use crate::analyze::answers::Answers;
+use crate::analyze::runs::{Runner, Version, Walk};
 use crate::error::Error;
-use crate::oracle::refute::{Search, is_only_run, prolong};
-use crate::program::{Loaded, Source};
+use crate::oracle::refute::SHORTEST_RUN;
+use crate::program::{ListedCheck, Loaded, Source};
 use crate::results::Outcome;
 use crate::run::invariants::Detail;
 use crate::run::worker::Worker;
@@ -47,7 +50,8 @@ pub(crate) fn analyze(
     let (registry, whole) = (registry(), Duration::from_secs_f64(limits.timeout));
     let mut inquiry = Inquiry {
         worker: Worker::new(&registry),
-        search: Search::new(&loaded.program, 0..u64::MAX),
+        runner: Runner::new(loaded),
+        next_seed: 0,
         only_run: None,
         answers: Answers::new(loaded.listing()),
         deadline: Instant::now() + whole,
@@ -66,8 +70,14 @@ pub(crate) fn analyze(
         if position == 0 {
             inquiry.refute(&EARLY_RUNS);
         }
+        // Invariants come from the domains alone, so those go first if any are wanted.
+        if position == 0 && detail == Detail::default() {
+            inquiry.make_all_runs(EARLY_RUNS.share / 2.0);
+        }
     }
+    inquiry.make_all_runs(EARLY_RUNS.share);
     inquiry.refute(&LATE_RUNS);
+    inquiry.seek_leaks_of_endless_runs();
     inquiry.prolong_only_run(if unfinished.is_empty() { 1.0 } else { LATE_RUNS.share });
     for (position, step) in unfinished.iter().enumerate() {
         // A second try is of use only with more time than the first had.
@@ -82,9 +92,10 @@ pub(crate) fn analyze(
 
 struct Inquiry<'a> {
     worker: Worker<'a>,
-    search: Search<'a>,
-    /// The run of a program that makes no choices.
-    only_run: Option<Run>,
+    runner: Runner<'a>,
+    next_seed: u64,
+    /// The run of a program that makes no choices, as far as it has been followed.
+    only_run: Option<Walk>,
     answers: Answers,
     deadline: Instant,
     source: &'a Source,
@@ -106,48 +117,118 @@ impl Inquiry<'_> {
     }
 
     fn attempt(&mut self, (configuration, _): &Step, time: Duration) -> Result<Outcome, Error> {
-        self.worker.deadline = Some(self.deadline.min(Instant::now() + time));
-        let analyzed =
+        // A worker that was lost reads the program again, which is not this attempt's time.
+        self.worker.deadline = None;
+        self.worker.list(self.source, self.detail)?;
+        let time = time.min(self.time_left());
+        self.worker.deadline = Some(Instant::now() + time);
+        let mut analyzed =
             self.worker.analyze(self.source, configuration, &self.limits, self.detail)?;
         let outcome = analyzed.cell.outcome;
+        if outcome == Outcome::Timeout {
+            analyzed.cell.reason = Some(format!("no result after {:.2} s", time.as_secs_f64()));
+        }
         self.answers.add_analysis(analyzed);
         Ok(outcome)
     }
 
-    fn prolong_only_run(&mut self, share: f64) {
-        const STEPS_A_LOOK_AT_THE_CLOCK: u32 = 1 << 14;
-        let Some(run) = self.only_run.take().filter(|_| self.has_open_checks()) else { return };
-        let (until, mut steps) = (Instant::now() + self.time_left().mul_f64(share), 0);
-        let ended = prolong(&self.loaded.program, &run, |_| {
-            steps += 1;
-            match steps % STEPS_A_LOOK_AT_THE_CLOCK == 0 && Instant::now() >= until {
-                true => ControlFlow::Break(()),
-                false => ControlFlow::Continue(()),
-            }
-        });
-        if let Some((Ending::Failed(check), _)) = ended {
-            self.answers.add_failure(check, run.seed);
-        }
+    fn until(&self, share: f64) -> Instant {
+        Instant::now() + self.time_left().mul_f64(share)
     }
 
     fn has_open_checks(&self) -> bool {
         self.answers.open().next().is_some()
     }
 
-    fn refute(&mut self, effort: &Effort) {
-        let until = Instant::now() + self.time_left().mul_f64(effort.share);
-        let mut steps = 0;
-        for _ in 0..effort.runs {
-            let is_spent = steps > effort.steps || Instant::now() >= until;
-            if is_spent || self.only_run.is_some() || !self.has_open_checks() {
+    fn make_all_runs(&mut self, share: f64) {
+        if !self.has_open_checks() || self.answers.is_violated() {
+            return;
+        }
+        let until = self.until(share);
+        if let Some(runs) =
+            self.runner.versions().find_map(|it| it.all_runs_pass(self.loaded, until))
+        {
+            self.answers.add_all_runs(runs);
+        }
+    }
+
+    /// The analyses look for leaks at a program's end, so this is worth doing even after a proof.
+    fn seek_leaks_of_endless_runs(&mut self) {
+        let (until, runner) = (self.until(EARLY_RUNS.share), &self.runner);
+        let Some(version) = (!self.answers.is_violated()).then(|| runner.stopping()).flatten()
+        else {
+            return;
+        };
+        for seed in (0..EARLY_RUNS.runs as u64).take_while(|_| Instant::now() < until) {
+            let walk = version.walk(&runner.options(seed), Some(until), &mut |_| {});
+            record(&mut self.answers, self.loaded, version, &walk, seed);
+            if walk.is_only_run() || self.answers.is_violated() {
                 break;
             }
-            let Some(run) = self.search.next() else { break };
-            steps += run.states();
-            if let Ending::Failed(check) = run.ending {
-                self.answers.add_failure(check, run.seed);
-            }
-            self.only_run = is_only_run(&self.loaded.program, &run).then_some(run);
         }
+    }
+
+    fn prolong_only_run(&mut self, share: f64) {
+        let Some(walk) = self.only_run.filter(|_| self.has_open_checks()) else { return };
+        let until = Some(self.until(share));
+        // Where both translations are long, the usual one takes fewer steps.
+        let mut versions: Vec<_> = self.runner.versions().collect();
+        versions.sort_by_key(|it| !Rc::ptr_eq(&it.program, &self.loaded.program));
+        for version in versions {
+            let Some(longer) = version.prolong(&walk, until, &mut |_| {}) else { continue };
+            if version.passes(self.loaded, &longer) {
+                return self.answers.add_all_runs(1);
+            }
+            if longer.ending != Ending::CutShort {
+                return record(&mut self.answers, self.loaded, version, &longer, 0);
+            }
+        }
+    }
+
+    fn refute(&mut self, effort: &Effort) {
+        let (until, mut steps) = (self.until(effort.share), 0);
+        for _ in 0..effort.runs {
+            let is_spent = steps > effort.steps || Instant::now() >= until;
+            let is_of_use = self.has_open_checks()
+                || self.answers.rests_on_overflow() && self.next_seed < EARLY_RUNS.runs as u64;
+            if is_spent || self.only_run.is_some() || !is_of_use {
+                break;
+            }
+            let (seed, mut last) = (self.next_seed, None);
+            for version in self.runner.versions() {
+                let walk = *last.insert(version.walk(
+                    &self.runner.options(seed),
+                    Some(until),
+                    &mut |_| {},
+                ));
+                steps += walk.states;
+                if walk.ending != Ending::CutShort {
+                    record(&mut self.answers, self.loaded, version, &walk, seed);
+                    break;
+                }
+            }
+            let walk = last.expect("there is a translation");
+            if walk.ending == Ending::CutShort && Instant::now() >= until {
+                // The clock has cut it short, so the next round starts with runs that fit its time.
+                self.runner.steps = self.runner.steps.min(walk.states.max(SHORTEST_RUN));
+            }
+            self.runner.note(&walk);
+            self.next_seed += 1;
+            self.only_run = walk.is_only_run().then_some(walk);
+        }
+    }
+}
+
+fn record(answers: &mut Answers, loaded: &Loaded, version: &Version, walk: &Walk, seed: u64) {
+    let (Some(check), Ending::Failed(id)) = (version.failed_check(loaded, walk), walk.ending)
+    else {
+        return;
+    };
+    let index = Rc::ptr_eq(&version.program, &loaded.program).then_some(id.index());
+    let listed = ListedCheck { index, ..loaded.listed(&check) };
+    if let Some(failure) =
+        (!answers.is_refuted(&listed)).then(|| version.failure(loaded, walk, seed)).flatten()
+    {
+        answers.add_failure(listed, seed, failure.has_overflowed);
     }
 }
