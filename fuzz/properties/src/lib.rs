@@ -9,6 +9,7 @@ pub mod numeric;
 pub mod parser;
 pub mod sharpening;
 pub mod solvers;
+pub mod translation;
 
 /// What made an input worth running, such as `"cyclic join"`. Their shares show whether a property
 /// reaches the code that it is meant to test.

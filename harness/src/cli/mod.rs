@@ -8,6 +8,7 @@ mod generate;
 mod list;
 mod merge;
 mod probe;
+mod program;
 mod reduce;
 mod report;
 mod run;
@@ -16,15 +17,12 @@ mod suite;
 mod translate;
 
 use std::num::NonZero;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
-use c::Property;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, Status};
 use crate::output::{note, print};
-use crate::program::Source;
 use crate::{MakeRegistry, Registry};
 
 const EXAMPLES: &str = "\
@@ -81,25 +79,6 @@ enum Command {
     Worker,
     #[command(hide = true)]
     BisectStep { file: PathBuf },
-}
-
-/// The flags that name one program.
-#[derive(clap::Args)]
-struct ProgramArgs {
-    /// A .pbj, .c, .i or .yml file, or the name that a suite gave a program
-    file: PathBuf,
-    /// The procedure to start in [default: main, else the first]
-    #[arg(long, value_name = "P")]
-    entry: Option<String>,
-    /// What a C program is checked for [default: the task's, or unreach-call]
-    #[arg(long, value_name = "P")]
-    property: Option<Property>,
-}
-
-impl ProgramArgs {
-    fn source(&self) -> Source {
-        Source { entry: self.entry.clone(), property: self.property, ..Source::named(&self.file) }
-    }
 }
 
 /// The flag of commands that spread their work.

@@ -12,6 +12,7 @@ mod specimen;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tool;
+mod translation;
 mod verdicts;
 
 use domains::analysis::{Analysis, ContextPolicy, Settings, Stop, Verdict};

@@ -1,16 +1,13 @@
 //! Looks for concrete runs that fail.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
-use domains::lang::concrete::{Ending, Run, RunOptions, State, follow, run};
-use domains::lang::{Action, Program, Type};
+use domains::lang::concrete::{Ending, Run, RunOptions, run};
+use domains::lang::{Program, Type};
 
 /// The longest run. A failure that a shorter run finds is found again, on the same seed, by this.
 pub(crate) const LONGEST_RUN: usize = 2_000_000;
-const SHORTEST_RUN: usize = 5_000;
-
-/// How far [`prolong`] goes.
-const PROLONGED_RUN: usize = 100_000_000;
+pub(crate) const SHORTEST_RUN: usize = 5_000;
 
 /// Runs a program on one seed after another.
 ///
@@ -49,32 +46,4 @@ impl Iterator for Search<'_> {
 pub(crate) fn is_only_run(program: &Program, run: &Run) -> bool {
     let has_terms = program.variables().any(|(_, it)| it.ty == Type::Term);
     run.choices.is_empty() && program.operators().len() == 0 && !has_terms
-}
-
-/// Gives a program's only run, if that was cut short, the steps that other runs would have had.
-/// Returns how it ends, and after how many steps. `visit` may cut it short again.
-pub(crate) fn prolong(
-    program: &Program,
-    run: &Run,
-    mut visit: impl FnMut(&State<'_>) -> ControlFlow<()>,
-) -> Option<(Ending, usize)> {
-    if run.ending != Ending::CutShort || !is_only_run(program, run) {
-        return None;
-    }
-    // The steps that can take memory stay as few as in any run.
-    let mut takes_memory = vec![false; program.nodes().len()];
-    for (_, edge) in program.edges() {
-        takes_memory[edge.source.index()] |= match &edge.action {
-            Action::Call(call) => program[call.callee].recursive,
-            other => matches!(other, Action::New(_) | Action::Store(..)),
-        };
-    }
-    let (mut steps, mut growth) = (0, 0);
-    let options = RunOptions { steps: PROLONGED_RUN, ..RunOptions::new(run.seed) };
-    let ending = follow(program, &options, |state| {
-        steps += 1;
-        growth += usize::from(takes_memory[state.node().index()]);
-        if growth > LONGEST_RUN { ControlFlow::Break(()) } else { visit(state) }
-    });
-    Some((ending, steps))
 }

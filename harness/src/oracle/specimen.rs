@@ -75,7 +75,7 @@ impl Specimen {
 
     /// Each check that a run fails, with that run's seed.
     pub fn failures(&self) -> impl Iterator<Item = (CheckId, u64)> {
-        failures_in(self.runs())
+        self.failures_in(self.runs())
     }
 
     /// The seed of the first run that fails this check.
@@ -107,13 +107,12 @@ impl Specimen {
 
     fn lines_that_never_fail(&self, runs: &[Run]) -> impl Iterator<Item = u32> {
         let mut lines = self.loaded.expectations.failing_lines.clone();
-        failures_in(runs).for_each(|(check, _)| _ = lines.remove(&self.line_of(check)));
+        self.failures_in(runs).for_each(|(check, _)| _ = lines.remove(&self.line_of(check)));
         lines.into_iter()
     }
 
     fn refutation(&self, runs: &[Run]) -> Option<(CheckId, u64)> {
-        failures_in(runs)
-            .find(|&(check, _)| self.loaded.is_relevant(self.loaded.program[check].kind))
+        self.failures_in(runs).find(|&(check, _)| self.loaded.decides(&self.loaded.program[check]))
     }
 
     pub fn line_of(&self, check: CheckId) -> u32 {
@@ -129,10 +128,11 @@ impl Specimen {
         }
         let checks = program.checks().map(|(id, check)| CheckRecord {
             kind: check.kind.to_string(),
-            line: check.span.line,
+            file: Some(self.loaded.locate(check.span).0).filter(|file| *file != self.loaded.file),
+            line: self.loaded.locate(check.span).1.line,
             column: check.span.column,
             failing_seed: self.failing_seed(id),
-            ignored: !self.loaded.is_relevant(check.kind),
+            ignored: !self.loaded.decides(check),
         });
         ProgramRecord {
             name: self.name.clone(),
@@ -143,7 +143,7 @@ impl Specimen {
             points_reached: reached.iter().filter(|&&reached| reached).count() as u64,
             checks: checks.collect(),
             expected_safe: expectations.safe,
-            findings: self.contradicted_expectations(),
+            findings: [self.contradicted_expectations(), self.findings_of_c()].concat(),
             error: None,
         }
     }
@@ -159,7 +159,7 @@ impl Specimen {
             let (line, kind) = (self.line_of(check), self.loaded.program[check].kind);
             let should_hold = expected.unknown_lines.contains(&line)
                 || expected.unmarked_checks_hold && !expected.is_marked(line)
-                || expected.safe == Some(true) && self.loaded.is_relevant(kind);
+                || expected.safe == Some(true) && self.loaded.decides(&self.loaded.program[check]);
             if should_hold && findings.iter().all(|known| known.line != Some(line)) {
                 let message = format!("a run fails a check ({kind}) that is expected to hold");
                 findings.push(finding(message, line).in_run(seed));
@@ -167,8 +167,12 @@ impl Specimen {
         }
         findings
     }
-}
 
-fn failures_in(runs: &[Run]) -> impl Iterator<Item = (CheckId, u64)> {
-    runs.iter().flat_map(|run| run.failures().map(|check| (check, run.seed)))
+    /// A failure after an approximation says nothing of a C program.
+    fn failures_in(&self, runs: &[Run]) -> impl Iterator<Item = (CheckId, u64)> {
+        let real = runs
+            .iter()
+            .filter(|run| run.failures().next().is_some() && !self.loaded.is_approximated(run));
+        real.flat_map(|run| run.failures().map(|check| (check, run.seed)))
+    }
 }

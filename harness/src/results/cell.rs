@@ -105,6 +105,8 @@ named! {
         Precision = "precision",
         /// The runs contradict a comment or a task's verdict.
         Expectation = "expectation",
+        /// A C program does otherwise when it is compiled.
+        Translation = "translation",
         Fuel = "fuel",
         Time = "time",
         Memory = "memory",

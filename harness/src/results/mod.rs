@@ -116,6 +116,9 @@ pub(crate) struct ProgramRecord {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct CheckRecord {
     pub kind: String,
+    /// For a C program, the file that it stands in, unless that is the first.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
     pub line: u32,
     pub column: u32,
     /// The seed of a run that fails it.

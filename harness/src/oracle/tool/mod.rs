@@ -113,6 +113,7 @@ impl CSpecimen {
     pub fn record(&self) -> ProgramRecord {
         let kind = CheckKind::Assert.to_string();
         let check = |line| CheckRecord {
+            file: None,
             kind: kind.clone(),
             line,
             column: 1,

@@ -73,13 +73,19 @@ pub(crate) struct Selection {
     /// What C programs are checked for [default: the task's, or unreach-call]
     #[arg(long, value_name = "P")]
     pub property: Option<Property>,
+    /// Compile and execute each C file, and require our runs to agree with it. The built-in and
+    /// generated ones always are
+    #[arg(long)]
+    pub native: bool,
 }
 
 impl Selection {
     /// The programs, and an error for each path that cannot be listed.
     pub(super) fn programs(&self) -> (Vec<Source>, Vec<InputError>) {
         let (mut sources, errors) = program::discover(&self.paths);
-        sources.iter_mut().for_each(|source| source.property = self.property);
+        sources
+            .iter_mut()
+            .for_each(|it| (it.property, it.build.native) = (self.property, self.native));
         if self.paths.is_empty() && !self.no_builtin {
             sources = program::builtin();
         }

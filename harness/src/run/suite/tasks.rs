@@ -26,6 +26,7 @@ impl Score {
             None => return,
             Some(true) if is_refuted => &mut self.wrong,
             Some(false) if is_proved => &mut self.wrong,
+            Some(false) if is_refuted && !program.findings.is_empty() => &mut self.wrong,
             Some(true) if is_proved => &mut self.proved,
             Some(false) if is_refuted => &mut self.refuted,
             Some(_) => &mut self.unknown,

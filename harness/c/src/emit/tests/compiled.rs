@@ -59,7 +59,7 @@ impl Comparison {
                 let expected = violation.is_some_and(|it| it.property() == *property);
                 let failed = matches!(ending, Ending::Failed(check) if match property {
                     Property::UnreachCall => reading[check].kind == CheckKind::Assert,
-                    Property::ValidMemsafety => true,
+                    _ => true,
                 });
                 assert!(
                     failed == expected && ending != Ending::CutShort,
