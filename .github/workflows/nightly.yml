@@ -17,6 +17,7 @@ jobs:
     env:
       STATE: |
         results/runs/nightly/runs
+        results/runs/nightly/known
         results/runs/nightly/fuzz/corpus
     steps:
       - uses: actions/checkout@v7

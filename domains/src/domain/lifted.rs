@@ -1,4 +1,12 @@
 //! The adapter that makes a program domain of any base domain.
+//!
+//! Statements go straight to the base domain, and the work is in calls. A callee's state also holds
+//! the values that its inputs had on entry, so its exit is a relation between input and output.
+//! Every run that covers this call satisfies that relation, and the caller's other variables cannot
+//! have changed. A return may therefore meet the two, once the inputs have the same names in both.
+//!
+//! For `y := f(x + 1)`, an exit with `result = 2 * old(n)` meets the caller's `n' = x + 1`, with `n'`
+//! for `old(n)`. Forgetting `n'` leaves `y = 2 * x + 2`.
 
 use std::hash::BuildHasher;
 use std::marker::PhantomData;

@@ -10,6 +10,11 @@ use crate::lattice::Lattice;
 /// Bounding a widening voids its guarantee of termination, so each unknown gets only so many.
 const BOUNDED_WIDENINGS: u32 = 8;
 
+/// An inner loop head that has come to rest is replaced when the outer loop descends, which lets it
+/// narrow afresh. That is exponential in the depth of loops, so past this many descents in a row an
+/// unknown only narrows.
+const FREE_DESCENTS: u32 = 32;
+
 /// `tsmp`: narrows a widening point, and all that is deeper, as soon as it is sound. Only a change
 /// from above sets them widening again, so it cannot oscillate as [`Slr3`](super::Slr3) can.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,6 +55,8 @@ struct MixedPhase<'a, V> {
     iteration: Iteration<'a, V>,
     bounds: &'a Solution<V>,
     times_bounded: FxHashMap<Depth, u32>,
+    /// How often each unknown has descended since it last rose.
+    descents: FxHashMap<Depth, u32>,
 }
 
 impl<'a, V: Lattice> MixedPhase<'a, V> {
@@ -58,13 +65,17 @@ impl<'a, V: Lattice> MixedPhase<'a, V> {
         bounds: &'a Solution<V>,
     ) -> Result<Solution<V>, OutOfFuel> {
         let (iteration, times_bounded) = (Iteration::new(system), FxHashMap::default());
-        MixedPhase { iteration, bounds, times_bounded }.solve_roots()
+        MixedPhase { iteration, bounds, times_bounded, descents: FxHashMap::default() }
+            .solve_roots()
     }
 
     fn narrow_from(&mut self, floor: Depth) -> Result<(), OutOfFuel> {
         while let Some(at) = self.iteration.next(floor) {
             let (next, is_widening_point) = self.evaluate(at)?;
-            let changed = update::descend(self.iteration.value(at), next, is_widening_point);
+            let descents = self.descents.entry(at).or_default();
+            let only_narrows = is_widening_point || *descents >= FREE_DESCENTS;
+            let changed = update::descend(self.iteration.value(at), next, only_narrows);
+            *descents += u32::from(changed.is_some());
             self.iteration.update(at, changed, Phase::Narrowing);
         }
         Ok(())
@@ -99,6 +110,9 @@ impl<'a, V: Lattice> Local<'a, V> for MixedPhase<'a, V> {
             true => update::widen(old, &next).map(|widened| self.bounded(at, widened, &next)),
             false => update::replace(old, next),
         };
+        if changed.is_some() {
+            self.descents.remove(&at);
+        }
         // The thesis waits for a change from below, which never comes if that is already at the top.
         if self.iteration.update(at, changed, Phase::Widening) && is_widening_point {
             self.iteration.enqueue(at);

@@ -103,7 +103,9 @@ impl Paired {
     /// Points of assertions and of checks, and the ratio of the times, each with its interval.
     pub fn figures(&self) -> [String; 3] {
         let points = |sample: Sample| match (sample.mean(), sample.margin()) {
-            (Some(mean), Some(margin)) => format!("{mean:+.1} ± {margin:.1}"),
+            (Some(mean), Some(margin)) => {
+                format!("{:+.1} ± {margin:.1}", (mean * 10.0).round() / 10.0 + 0.0)
+            }
             _ => "-".to_owned(),
         };
         let ratio = |logarithm: f64| match logarithm.exp() {

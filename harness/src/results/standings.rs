@@ -119,6 +119,11 @@ impl Standings {
         self.contexts.add(all().map(|(of, score)| (&of.context, (&of.domain, &of.solver), score)));
     }
 
+    /// How many programs it has run.
+    pub fn programs(&self, of: &Configuration) -> u32 {
+        self.configurations.programs(of)
+    }
+
     pub fn between(&self, own: &Configuration, other: &Configuration) -> Option<Paired> {
         self.configurations.between(own, other)
     }
@@ -169,7 +174,7 @@ impl Standings {
         let shares_enough = |of: &Configuration| {
             all.between(of, reference).is_some_and(|it| 2 * it.programs >= all.programs(reference))
         };
-        let competes = |of: &&Configuration| usual.contains(of) || shares_enough(of);
+        let competes = |of: &&Configuration| *of == reference || shares_enough(of);
         let rivals: Vec<&Configuration> = all.things.iter().filter(competes).collect();
         let is_sound = |of: &Configuration| !self.with_findings.contains(of);
         let mut ranking = rank_from(all, reference, &rivals, &is_sound, Configuration::to_string);

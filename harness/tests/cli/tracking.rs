@@ -260,7 +260,8 @@ fn a_night_is_compared_with_the_one_before() {
         nightly
             .env("NIGHTLY_STATE", "state")
             .env("NIGHTLY_TARGETS", "")
-            .env("NIGHTLY_PROBES", "zones");
+            .env("NIGHTLY_PROBES", "zones")
+            .env("NIGHTLY_ADAPTERS", "");
         Ran::of(
             nightly
                 .env("NIGHTLY_SUITE", format!("a.pbj --size 20 --no-reduce {SMALL} {flags}"))

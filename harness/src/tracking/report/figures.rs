@@ -56,7 +56,10 @@ pub(super) fn precision_against_cost(standings: &Standings) -> Chart {
 /// Each domain's fully proved programs, quickest first, against the time that they add up to. Only
 /// the programs that every domain has run count.
 pub(super) fn cactus(results: &Results, standings: &Standings) -> Chart {
-    let usual = standings.usual();
+    // One that has run few programs would leave the others few.
+    let mut usual = standings.usual();
+    let most = usual.values().map(|of| standings.programs(of)).max().unwrap_or(0);
+    usual.retain(|_, of| 2 * standings.programs(of) >= most);
     let cell_of = |cells: &[Cell], of: &Configuration| {
         cells.iter().position(|cell| cell.configuration == *of)
     };
@@ -64,7 +67,8 @@ pub(super) fn cactus(results: &Results, standings: &Standings) -> Chart {
     let shared: Vec<&[Cell]> =
         programs.filter(|cells| usual.values().all(|of| cell_of(cells, of).is_some())).collect();
     let points = |of: &Configuration| {
-        let cells = shared.iter().filter_map(|cells| Some(&cells[cell_of(cells, of)?]));
+        let shared = shared.iter().filter(|_| usual.contains_key(&*of.domain));
+        let cells = shared.filter_map(|cells| Some(&cells[cell_of(cells, of)?]));
         let proves_all = |it: &&Cell| {
             it.outcome == Outcome::Ok && it.proved.assertions == it.proved.of_assertions.max(1)
         };
