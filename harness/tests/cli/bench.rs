@@ -51,3 +51,9 @@ fn the_search_saves_a_program_that_costs_more_than_the_usual() {
         .run("suite findings/polyhedra-most-work.pbj --domain intervals --solver tsmp --out r.json")
         .exits(0);
 }
+
+#[test]
+fn the_narrowings_of_nested_loops_do_not_multiply() {
+    let flags = "--domain polyhedra --solver tsmp --context none --fuel 20000 --out r.json";
+    Folder::new().run(&format!("suite scaled:loop-depth:6 {flags}")).exits(0);
+}
