@@ -151,6 +151,14 @@ impl Input {
         self.locate(Span::default()).0
     }
 
+    /// All that the user has written of the program: its files, its own headers and its `-D`.
+    pub fn own_texts(&self) -> impl Iterator<Item = &str> {
+        let files = self.map.files().iter().filter(|file| !file.is_system_header);
+        files
+            .map(|file| file.text.as_str())
+            .chain(self.options.definitions.iter().map(String::as_str))
+    }
+
     /// The file, and the place in it, that a span of a translation stands for.
     pub fn locate(&self, span: Span) -> (&SourceFile, Span) {
         self.map.locate(span)

@@ -1,5 +1,6 @@
 //! What is known about each check of one program, gathered from analyses and runs.
 
+use c::Subproperty;
 use c::native::Agreement;
 use domains::analysis::Verdict;
 use domains::lang::CheckId;
@@ -31,6 +32,8 @@ pub(crate) struct Answers {
     pub invariants: Vec<PointInvariant>,
     /// How many runs the program has, if checks were proved by making them all.
     pub all_runs: Option<usize>,
+    /// Why no proof counts, if something that proofs assume is known to be false.
+    pub caveat: Option<String>,
     /// What the comparison with native code has found, if it was asked for.
     pub native: Option<Result<Agreement, String>>,
 }
@@ -45,6 +48,7 @@ impl Answers {
             attempts: Vec::new(),
             invariants: Vec::new(),
             all_runs: None,
+            caveat: None,
             native: None,
         }
     }
@@ -62,11 +66,34 @@ impl Answers {
                     *verdict = analyzed.cell.verdicts.0[index].min(*verdict);
                 }
             }
+            self.note_endlessness(&analyzed.cell);
             if self.invariants.is_empty() || self.open().count() < open_before {
                 self.invariants = analyzed.invariants;
             }
         }
         self.attempts.push(analyzed.cell);
+    }
+
+    /// Leaks are looked for at a program's end, so to prove that it has none proves nothing.
+    fn note_endlessness(&mut self, cell: &Cell) {
+        let mut leaks =
+            self.listing.checks.iter().filter(|it| it.subproperty == Some(Subproperty::Memtrack));
+        if leaks
+            .any(|it| it.index.is_some_and(|index| cell.verdicts.0[index] == Verdict::Unreachable))
+        {
+            self.caveat = Some("no run comes to an end, where a leak would show".to_owned());
+        }
+    }
+
+    /// Takes back the proofs that rest on what the caveat denies.
+    pub fn apply_caveat(&mut self) {
+        let has_parts = self.listing.checks.iter().any(|it| it.subproperty.is_some());
+        for (listed, answer) in self.listing.checks.iter().zip(&mut self.checks) {
+            let is_affected = !has_parts || listed.subproperty == Some(Subproperty::Memtrack);
+            if self.caveat.is_some() && is_affected && matches!(answer, Answer::Verdict(_)) {
+                *answer = OPEN;
+            }
+        }
     }
 
     /// The position of the check at the place, and of the kind, of one that a run has failed. The

@@ -82,6 +82,7 @@ pub(crate) fn as_json(answers: &Answers, with_invariants: bool) -> Value {
             ("invariants", with_invariants.then(|| json!(answers.invariants))),
             ("assumptions", assumptions.map(|all| json!(all))),
             ("all_runs", answers.all_runs.map(Into::into)),
+            ("caveat", answers.caveat.as_deref().map(Into::into)),
             ("mismatch", answers.mismatch().map(Into::into)),
             ("native", answers.native.as_ref().map(super::native::as_json)),
         ],
@@ -127,6 +128,7 @@ pub(crate) fn as_text(answers: &Answers) -> String {
             .map(|runs| format!("all runs: ok (the program has {runs}, and none fails)\n")),
     );
     text.extend(answers.native.as_ref().map(super::native::as_text));
+    text.extend(answers.caveat.as_ref().map(|caveat| format!("not proved: {caveat}\n")));
     text.extend(answers.mismatch().map(|mismatch| format!("mismatch: {mismatch}\n")));
     text.extend(
         answers.listing.assumptions.iter().map(|sentence| format!("assumed: {sentence}\n")),

@@ -12,7 +12,7 @@ use std::time::Instant;
 
 use c::Marks;
 use domains::lang::concrete::{Choice, Ending, RunOptions, State, follow, run};
-use domains::lang::{Action, Check, CheckKind, Program, Type};
+use domains::lang::{Action, Check, CheckKind, Program, Span, Type};
 
 use crate::oracle::refute::{LONGEST_RUN, SHORTEST_RUN};
 use crate::program::Loaded;
@@ -53,6 +53,8 @@ pub(crate) struct Walk {
     pub has_drawn: bool,
     /// Whether it has ended inside the memory model, which an invalid access does.
     is_in_model: bool,
+    /// Where it was last in the source.
+    place: Span,
     pub is_approximated: bool,
 }
 
@@ -105,11 +107,12 @@ impl Version {
     ) -> Walk {
         let (mut states, mut branches, mut growth) = (0, 0, 0);
         let (mut has_drawn, mut is_approximated) = (self.has_free_symbols, false);
-        let mut node = self.program[self.program.entry()].entry;
+        let (mut node, mut place) = (self.program[self.program.entry()].entry, Span::default());
         let most_growth = if options.steps == PROLONGED_RUN { LONGEST_RUN } else { usize::MAX };
         let ending = follow(&self.program, options, |state| {
             visit(state);
             (states, node) = (states + 1, state.node());
+            place = if self.program[node].span.line > 0 { self.program[node].span } else { place };
             is_approximated = self.marks.is_approximated(state);
             match self.steps[state.node().index()] {
                 Step::Plain => {}
@@ -126,7 +129,7 @@ impl Version {
             }
         });
         let is_in_model = self.program[node].span.line == 0;
-        Walk { ending, states, branches, has_drawn, is_in_model, is_approximated }
+        Walk { ending, states, branches, has_drawn, is_in_model, place, is_approximated }
     }
 
     /// Gives a run that was cut short, if it is the only one, the steps that others would have had.
@@ -208,6 +211,20 @@ impl Version {
             decisions[last] = true;
         }
         None
+    }
+
+    /// Where a run has read memory that is not there, if the property does not ask about that. A
+    /// compiled program would go on, with any value.
+    pub fn invalid_access(&self, loaded: &Loaded, walk: &Walk) -> Option<Span> {
+        let is_invalid = match walk.ending {
+            Ending::Failed(check) => {
+                let check = &self.program[check];
+                matches!(check.kind, CheckKind::UseAfterFree | CheckKind::UndefinedRead)
+                    && !loaded.decides(check)
+            }
+            ending => ending == Ending::Blocked && walk.is_in_model,
+        };
+        (is_invalid && !walk.is_approximated).then_some(walk.place)
     }
 
     /// Whether a run has come to its end with nothing wrong.

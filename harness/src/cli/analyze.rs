@@ -78,6 +78,7 @@ pub(super) fn run(args: Args, registry: MakeRegistry<'_>) -> Result<Status, Erro
         }
     };
     answers.native = native;
+    answers.apply_caveat();
     if let Some(folder) = &args.dot {
         save_pictures(&mut answers, folder)?;
     }

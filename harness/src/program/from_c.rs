@@ -8,6 +8,7 @@ use c::{Input, Marks, Subproperty, Translation};
 use domains::lang::concrete::Run;
 use domains::lang::{Check, Program, Span};
 use serde::{Deserialize, Serialize};
+use system::hash::stable_hash;
 
 use super::{Expectations, InputError, Loaded, Origin, Source};
 
@@ -105,23 +106,21 @@ impl FromC {
         self.program(&translation).map(|program| (translation, program))
     }
 
-    /// Holds the translations against the compiled program, which this executes.
-    pub fn compare_with_native(
-        &self,
-        runs: u64,
-        steps: usize,
-        with_lazy: bool,
-    ) -> Result<Agreement, Disagreement> {
-        let agreement = c::native::compare(&self.input, Effort { runs, steps, is_lazy: false })?;
-        if !with_lazy || !self.translation.has_lazy_variant {
-            return Ok(agreement);
-        }
-        let lazy = c::native::compare(&self.input, Effort { runs, steps, is_lazy: true })?;
-        Ok(if lazy.whole_runs > agreement.whole_runs { lazy } else { agreement })
+    /// Holds the translation against the compiled program, which this executes.
+    pub fn compare_with_native(&self, runs: u64, steps: usize) -> Result<Agreement, Disagreement> {
+        let is_lazy = self.translation.has_large_object;
+        c::native::compare(&self.input, Effort { runs, steps, is_lazy })
     }
 }
 
 impl Loaded {
+    /// Changes with any text that the user has written of the program.
+    pub fn text_hash(&self) -> u64 {
+        self.from_c
+            .as_ref()
+            .map_or_else(|| stable_hash([&self.text]), |it| stable_hash(it.input.own_texts()))
+    }
+
     /// The file that a span lies in, and the place there.
     pub fn locate(&self, span: Span) -> (String, Span) {
         self.from_c.as_ref().map_or((self.file.clone(), span), |from_c| {

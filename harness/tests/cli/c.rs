@@ -288,3 +288,32 @@ fn a_leak_counts_even_if_the_program_never_ends() {
         folder.run(&replay).exits(1).prints("leak fails");
     }
 }
+
+#[test]
+fn a_programs_digest_covers_its_own_headers() {
+    let folder = Folder::new();
+    folder.write("a.c", "#include \"a.h\"\nint main(void) { assert(SIZE); }");
+    let digest = |header: &str| {
+        let suite =
+            "suite a.c --domain intervals --solver tsmp --context none --jobs 1 --out r.json";
+        folder.write("a.h", header).run(suite).exits(0);
+        folder.json("r.json")["programs"][0]["digest"].clone()
+    };
+    assert_ne!(digest("#define SIZE 1"), digest("#define SIZE 2"));
+}
+
+#[test]
+fn a_proof_is_withheld_if_what_it_assumes_is_seen_to_be_false() {
+    let folder = Folder::new();
+    folder.write(
+        "dangling.c",
+        "int main(void) { int *p; { int x = 5; p = &x; }\n  assert(*p == 5); }",
+    );
+    folder
+        .run("analyze dangling.c")
+        .exits(1)
+        .prints("not proved: dangling.c:2:3: a run makes an invalid access");
+    folder.write("endless.c", "int main(void) { void *p = malloc(1); for (int i = 1; i; i++) {} }");
+    let ran = folder.run("analyze endless.c --property valid-memsafety --domain intervals");
+    ran.exits(1).prints("leak unknown").prints("no run comes to an end");
+}

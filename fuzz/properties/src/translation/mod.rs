@@ -38,9 +38,8 @@ mod tests {
 
     #[test]
     fn holds_on_seeded_inputs_of_both_kinds() {
-        let inputs = std::env::var("TRANSLATION_INPUTS").map_or(12, |it| it.parse().unwrap());
         let (mut random, mut bytes, mut seen) = (fastrand::Rng::with_seed(1), [0; 600], Vec::new());
-        for _ in 0..inputs {
+        for _ in 0..12 {
             random.fill(&mut bytes);
             seen.extend(check(&mut Unstructured::new(&bytes)).unwrap());
         }

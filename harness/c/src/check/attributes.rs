@@ -7,7 +7,7 @@ use lang_c::span::Node;
 
 use super::{Checker, literals};
 use crate::source::Reach;
-use crate::typed::{IntType, Type};
+use crate::typed::{IntType, Layout, Type};
 use crate::{Checked, Refusal};
 
 /// What `aligned` without an argument asks for.
@@ -101,6 +101,15 @@ impl<'a> Checker<'a> {
         let value = u32::try_from(self.constant(number)?).map(|value| u64::from(value.max(1)));
         let value = value.ok().filter(|value| value.is_power_of_two());
         value.ok_or_else(|| Refusal::invalid(self.span(number), "an alignment is a power of two"))
+    }
+
+    /// A vector has a size, though nothing can be done with one. The alignment of a long one depends
+    /// on the compiler's flags.
+    pub(super) fn with_vector_size(&mut self, ty: Type, all: &Attributes<'a>) -> Checked<Type> {
+        let size = ty.as_number().and_then(|_| self.claim(all, "vector_size").pop());
+        let Some([size]) = size else { return Ok(ty) };
+        let size = Some(self.alignment_in(size)?).filter(|&size| size == GREATEST_ALIGNMENT);
+        Ok(Type::Opaque("vectors", size.map(|size| Layout { size, alignment: size })))
     }
 
     /// `mode` gives an integer type another width. Older headers define `int8_t` and its kin by it.

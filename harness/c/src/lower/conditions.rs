@@ -8,6 +8,7 @@ use domains::lang::syntax::{self, Expr, Statement, StatementKind};
 
 use super::Lowering;
 use super::build::{and, compare, int, labels, located, never_completes, not, or, read, truth};
+use super::equations::solve;
 use super::integers::Number;
 use crate::typed::{self, ExprKind, IntType};
 
@@ -52,6 +53,11 @@ impl Lowering<'_> {
                 self.compare_pointers(left, *relation, right)
             }
             ExprKind::Compare(relation, left, right) => {
+                let solved =
+                    solve(self.unit, left, right).or_else(|| solve(self.unit, right, left));
+                if let Some((unknown, value)) = solved.filter(|_| relation.is_equality()) {
+                    return compare(self.number(unknown).expr, *relation, int(value));
+                }
                 let (left, right) = self.numbers(left, right);
                 compare(left.expr, *relation, right.expr)
             }

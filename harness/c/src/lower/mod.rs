@@ -11,6 +11,7 @@ mod build;
 mod calls;
 mod comparisons;
 mod conditions;
+mod equations;
 mod exits;
 mod flat;
 mod indeterminate;

@@ -4,18 +4,20 @@
 //! the C is compiled, with calls that show the outcome of each statement's condition, and each integer
 //! that a statement assigns or returns. The translation shows the same. Our run is made first, the
 //! compiled program is fed its inputs, and each site must then show the same values in the same
-//! order, and both must end alike.
+//! order, and both must end alike. Only where C leaves the order of calls open may a function with
+//! several callers show its values in another order.
 //!
 //! A run is compared up to the first step that native code need not take with it: an approximation,
 //! undefined behaviour, or a choice other than an input, such as whether `open` fails.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::fmt::Write;
 use std::fs;
 use std::time::Duration;
 
 use domains::lang::concrete::RunOptions;
 use domains::lang::{Program, Span};
+use rustc_hash::FxHashSet;
 
 use super::instrument::instrumented;
 use super::trace::{End, Trace, Tracer};
@@ -97,13 +99,17 @@ fn compare_in_model(input: &Input, effort: Effort) -> Result<Agreement, Disagree
     let translation = input.translate(variant).map_err(untested)?;
     let program = Program::new(&translation.module, None).map_err(untested)?;
     let (tracer, executable) = (Tracer::new(&translation, &program), build(input, &translation)?);
+    let is_order_open = translation.assumptions.iter().any(|it| it == LEFT_TO_RIGHT);
+    let unordered = is_order_open.then(|| tracer.shared_sites());
     let mut agreement = Agreement::default();
     for seed in 0..effort.runs {
         let (ours, has_drawn) =
             tracer.trace(&RunOptions { steps: effort.steps, ..RunOptions::new(seed) });
         if ours.end != End::Open || !ours.events.is_empty() {
             let theirs = execute(&executable, &translation, &ours)?;
-            if let Some((site, message)) = difference(&translation, &ours, &theirs) {
+            if let Some((site, message)) =
+                difference(&translation, unordered.as_ref(), &ours, &theirs)
+            {
                 let site = site.and_then(|it| translation.sites.get(it)?.as_ref());
                 return Err(Disagreement::Found {
                     message,
@@ -173,21 +179,30 @@ fn execute(
     Ok((trace.lines().filter_map(event).collect(), end))
 }
 
-/// The first thing that differs, with its site.
+/// The first thing that differs, with its site. `unordered` is given if C leaves the order of some
+/// calls open, and has the sites whose values may then come in any order.
 fn difference(
     translation: &Translation,
+    unordered: Option<&FxHashSet<usize>>,
     ours: &Trace,
     (events, end): &Native,
 ) -> Option<(Option<usize>, String)> {
-    let mut theirs: BTreeMap<usize, std::collections::VecDeque<u64>> = BTreeMap::new();
+    let mut theirs: BTreeMap<usize, VecDeque<u64>> = BTreeMap::new();
     events.iter().for_each(|&(site, value)| theirs.entry(site).or_default().push_back(value));
     // Where the compiler takes operands in another order, a run that stops midway has other events.
     let may_lack = ours.end == End::Open && *end == Some(End::Open);
-    let is_order_open = translation.assumptions.iter().any(|it| it == LEFT_TO_RIGHT);
-    let hint = if is_order_open { "; the order of evaluation may matter" } else { "" };
+    let hint = if unordered.is_some() { "; the order of evaluation may matter" } else { "" };
     for &(site, value) in &ours.events {
         let is_test = translation.sites[site].as_ref().is_some_and(|it| it.kind == SiteKind::Test);
-        let message = match theirs.get_mut(&site).and_then(|values| values.pop_front()) {
+        let values = theirs.entry(site).or_default();
+        if unordered.is_some_and(|sites| sites.contains(&site)) {
+            let matched =
+                values.iter().position(|&other| other == value).and_then(|at| values.remove(at));
+            if matched.is_some() || may_lack {
+                continue;
+            }
+        }
+        let message = match values.pop_front() {
             Some(other) if other == value => continue,
             Some(other) if is_test => {
                 format!("this is {} in our run, and {} when compiled", value != 0, other != 0)

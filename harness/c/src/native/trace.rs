@@ -3,7 +3,8 @@
 use std::ops::ControlFlow;
 
 use domains::lang::concrete::{Ending, RunOptions, State, Value, follow};
-use domains::lang::{Action, CheckKind, Int, NodeId, Program, VarId};
+use domains::lang::{Action, CheckKind, Expr, Int, NodeId, ProcedureId, Program, VarId};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::translation::global;
 use crate::{Marks, Property, Translation};
@@ -68,6 +69,30 @@ impl<'a> Tracer<'a> {
         let steps = program.nodes().map(|(node, _)| step(node)).collect();
         let (property, marks) = (translation.goal.property, translation.marks(program));
         Tracer { program, property, marks, steps, site, value }
+    }
+
+    /// The sites that more than one chain of calls leads to. Two operands may both come to such a
+    /// site, so the order of its values may be up to the compiler.
+    pub fn shared_sites(&self) -> FxHashSet<usize> {
+        let mut callers: FxHashMap<ProcedureId, Vec<ProcedureId>> = FxHashMap::default();
+        let mut owners: FxHashMap<usize, FxHashSet<ProcedureId>> = FxHashMap::default();
+        for (_, edge) in self.program.edges() {
+            match &edge.action {
+                Action::Call(call) => callers.entry(call.callee).or_default().push(call.caller),
+                Action::Assign(target, Expr::Constant(site)) if Some(*target) == self.site => {
+                    let site = site.try_into().expect("it is the number of a site");
+                    owners.entry(site).or_default().insert(self.program[edge.source].procedure);
+                }
+                _ => {}
+            }
+        }
+        let is_shared = |&start: &ProcedureId| {
+            let chain = std::iter::successors(callers.get(&start), |own| callers.get(&own[0]));
+            chain.take(callers.len()).any(|own| own.len() > 1)
+        };
+        let shared =
+            owners.into_iter().filter(|(_, own)| own.len() > 1 || own.iter().any(is_shared));
+        shared.map(|(site, _)| site).collect()
     }
 
     /// The trace of a run, and whether it drew any input.

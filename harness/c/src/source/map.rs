@@ -57,6 +57,10 @@ impl SourceMap {
         Some(self.files.len() - 1)
     }
 
+    pub fn files(&self) -> &[SourceFile] {
+        &self.files
+    }
+
     pub(super) fn file(&self, index: usize) -> &SourceFile {
         &self.files[index]
     }

@@ -9,6 +9,7 @@ use fastrand::Rng;
 
 use super::program;
 use crate::Property;
+use crate::native::{Effort, compare};
 
 const PRINTING: &str = r#"
 int printf(const char *, ...);
@@ -148,4 +149,20 @@ fn random_integer_expressions() {
         writeln!(text, "observe({value}); observe(v{target} {operator} {value});").unwrap();
     }
     agree(&(text + "return 0; }"));
+}
+
+#[test]
+fn the_oracle_compares_whole_runs_whatever_the_order_of_arguments() {
+    let text = "int __VERIFIER_nondet_int(void); void reach_error(void), exit(int);
+        int twice(int n) { return 2 * (n % 100); }
+        int sum(int a, int b) { return a + b; }
+        int main(void) {
+          int total = sum(twice(__VERIFIER_nondet_int()), twice(__VERIFIER_nondet_int()));
+          if (total > 8) reach_error();
+          if (total < 0) exit(3);
+        }";
+    let input = super::input("test.c", text, Property::UnreachCall).unwrap();
+    let agreement = compare(&input, Effort { runs: 20, steps: 1_000, is_lazy: false }).unwrap();
+    assert_eq!(agreement.whole_runs, 20);
+    assert!(agreement.values >= 20 * 7, "{agreement:?}");
 }

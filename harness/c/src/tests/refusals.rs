@@ -17,7 +17,7 @@ fn what_is_outside_the_subset_is_named_with_its_line() {
         ("", "__builtin_va_list all; __builtin_va_arg(all, int);", "variadic"),
         ("", "_Generic(1, int: 0);", "`_Generic`"),
         ("", "setjmp(0);", "`setjmp`"),
-        ("", "int x __attribute__((vector_size(8)));", "`vector_size`"),
+        ("", "int x __attribute__((weakref));", "`weakref`"),
         ("", "__auto_type x = 1;", "the form of C at `x`"),
         ("", "__asm__(\"nop\");", "assembly"),
     ] {

@@ -11,7 +11,8 @@ mod schedule;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use domains::lang::concrete::Ending;
+use domains::lang::CheckKind;
+use domains::lang::concrete::{Ending, RunOptions};
 
 use crate::MakeRegistry;
 use crate::analyze::answers::Answers;
@@ -38,6 +39,10 @@ struct Effort {
 
 const EARLY_RUNS: Effort = Effort { runs: 200, steps: 1_000_000, share: 0.1 };
 const LATE_RUNS: Effort = Effort { runs: 20_000, steps: 20_000_000, share: 0.3 };
+
+/// The runs that test what a proof has assumed.
+const CHECKING_RUNS: u64 = 50;
+const CHECKING_STEPS: usize = 50_000;
 
 /// Answers as many checks as it can within `limits.timeout` seconds of wall time.
 pub(crate) fn analyze(
@@ -78,6 +83,7 @@ pub(crate) fn analyze(
     inquiry.make_all_runs(EARLY_RUNS.share);
     inquiry.refute(&LATE_RUNS);
     inquiry.seek_leaks_of_endless_runs();
+    inquiry.seek_invalid_accesses();
     inquiry.prolong_only_run(if unfinished.is_empty() { 1.0 } else { LATE_RUNS.share });
     for (position, step) in unfinished.iter().enumerate() {
         // A second try is of use only with more time than the first had.
@@ -164,6 +170,34 @@ impl Inquiry<'_> {
             record(&mut self.answers, self.loaded, version, &walk, seed);
             if walk.is_only_run() || self.answers.is_violated() {
                 break;
+            }
+        }
+    }
+
+    /// A proof about C takes for granted that there are none, so it is void if a run has one.
+    fn seek_invalid_accesses(&mut self) {
+        let (until, loaded) = (self.until(EARLY_RUNS.share), self.loaded);
+        let has_memory = loaded.program.variables().any(|(_, it)| it.is_map());
+        let is_assumed = has_memory && !loaded.is_relevant(CheckKind::UseAfterFree);
+        let Some(version) = is_assumed.then(|| self.runner.versions().next()).flatten() else {
+            return;
+        };
+        for seed in (0..CHECKING_RUNS).take_while(|_| Instant::now() < until) {
+            let walk = version.walk(
+                &RunOptions { steps: CHECKING_STEPS, ..RunOptions::new(seed) },
+                Some(until),
+                &mut |_| {},
+            );
+            if let Some((file, span)) =
+                version.invalid_access(loaded, &walk).map(|it| loaded.locate(it))
+            {
+                self.answers.caveat = Some(format!(
+                    "{file}:{span}: a run makes an invalid access, after which anything may happen"
+                ));
+                return;
+            }
+            if walk.is_only_run() {
+                return;
             }
         }
     }

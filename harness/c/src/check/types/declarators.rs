@@ -79,7 +79,8 @@ impl<'a> Checker<'a> {
                 return Err(Refusal::unsupported(self.span(step), "a type nested this deep"));
             }
         }
-        Ok(Qualified { ty: self.with_mode(it.ty, attributes), ..it })
+        let ty = self.with_mode(it.ty, attributes);
+        Ok(Qualified { ty: self.with_vector_size(ty, attributes)?, ..it })
     }
 
     pub(in crate::check) fn pointer_to(&mut self, pointee: impl Into<Qualified>) -> Type {

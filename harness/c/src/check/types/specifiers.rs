@@ -10,6 +10,8 @@ use crate::check::scopes::Symbol;
 use crate::typed::{ExprKind, IntType, Layout, Type};
 use crate::{Checked, DataModel, Refusal};
 
+const OF_DECLARATIONS: [&str; 3] = ["__cleanup__", "__constructor__", "__weak__"];
+
 /// The specifiers of a declaration or of a type name, by kind.
 #[derive(Default)]
 pub(crate) struct Specifiers<'a> {
@@ -80,7 +82,24 @@ impl<'a> Specifiers<'a> {
     /// All that applies to what a declarator declares.
     pub fn attributes_of(&self, declarator: Option<&'a Node<ast::Declarator>>) -> Attributes<'a> {
         let own = declarator.into_iter().flat_map(|it| &it.node.extensions);
-        self.attributes.iter().copied().chain(own).collect()
+        // After the last `*`, gcc passes on to the declaration those that cannot belong to a type.
+        let mut pointers =
+            declarator.into_iter().flat_map(|it| &it.node.derived).filter_map(|step| {
+                match &step.node {
+                    ast::DerivedDeclarator::Pointer(qualifiers) => Some(qualifiers),
+                    _ => None,
+                }
+            });
+        let after_star = pointers.next_back().into_iter().flatten().flat_map(|qualifier| {
+            match &qualifier.node {
+                ast::PointerQualifier::Extension(all) => all.as_slice(),
+                ast::PointerQualifier::TypeQualifier(_) => &[],
+            }
+        });
+        let is_direct = declarator
+            .is_some_and(|it| matches!(it.node.kind.node, ast::DeclaratorKind::Identifier(_)));
+        let passed_on = after_star.filter(|one| is_direct && matches!(&one.node, ast::Extension::Attribute(it) if OF_DECLARATIONS.contains(&it.name.node.as_str())));
+        self.attributes.iter().copied().chain(own).chain(passed_on).collect()
     }
 
     /// The struct or union that it names, if it says nothing else.

@@ -66,7 +66,7 @@ int f(void) {
 int main(void) { if (f() != 1 || log != 321) reach_error(); }
 // safe valid-memsafety: a cleanup that frees
 void drop(char **p) { free(*p); }
-int main(void) { __attribute__((cleanup(drop))) char *b = malloc(4); b[0] = 1; }
+int main(void) { char *__attribute__((cleanup(drop))) b = malloc(4); b[0] = 1; }
 // safe: effects in the lengths of arrays
 int calls; int length(void) { return ++calls; } void use(int a[length()]) {}
 int main(void) {

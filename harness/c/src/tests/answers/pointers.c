@@ -83,3 +83,7 @@ int main(void) {
   unsigned x = __VERIFIER_nondet_int(), mask = __VERIFIER_nondet_int(); int s = __VERIFIER_nondet_int() & 31;
   if ((x & mask) > mask || (x | mask) < x || (x ^ mask ^ x) != mask || 1u << s >> s != 1) reach_error();
 }
+// unsafe: a product that wraps
+int main(void) { unsigned k = __VERIFIER_nondet_int(); if (5u + k * 3u - 1 == 6) reach_error(); }
+// safe: is equal for that one value
+int main(void) { unsigned long k = 7; if (k * 0x123456789ul + 2 != 7 * 0x123456789ul + 2 || 3 * k == 22) reach_error(); }

@@ -46,9 +46,12 @@ int main(void) {
   if (sizeof a != 8 || sizeof(struct b) != 5) reach_error();
   if (a.low != -4 || a.high != -1 || a.one != 1 || a.b != 1 || a.one - 2 > 0) reach_error();
 }
-// refused: vectors
+// safe: a vector has a size
+typedef int quad __attribute__((vector_size(16))); struct s { char c; quad q; };
+int main(void) { if (sizeof(struct s) != 32) reach_error(); }
+// refused: and no values
 typedef int quad __attribute__((vector_size(16)));
-int main(void) { return sizeof(quad); }
+int main(void) { quad a = {1}, b = a; }
 // refused: an attribute that we have never heard of
 struct s { int i; } __attribute__((shuffled));
 int main(void) {}
