@@ -5,7 +5,6 @@ use std::cell::OnceCell;
 use domains::lang::CheckId;
 use domains::lang::concrete::{Outliers, Run, outliers};
 use generator::{RUNS, SMALL_LIMITS, STEPS};
-use system::hash::stable_hash;
 
 use super::refute::{Search, is_only_run};
 use super::rewritten::Original;
@@ -137,7 +136,7 @@ impl Specimen {
         ProgramRecord {
             name: self.name.clone(),
             family: self.family.clone(),
-            digest: format!("{:016x}", stable_hash([text])),
+            digest: format!("{:016x}", self.loaded.text_hash()),
             lines: text.lines().count() as u64,
             points: program.nodes().filter(|(_, node)| !node.aside).count() as u64,
             points_reached: reached.iter().filter(|&&reached| reached).count() as u64,

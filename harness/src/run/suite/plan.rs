@@ -67,12 +67,8 @@ struct Outline {
 }
 
 impl Outline {
-    fn of(program: &Program, text: &str) -> Outline {
-        Outline {
-            nodes: program.nodes().len(),
-            is_recursive: program.is_recursive(),
-            text_hash: stable_hash([text]),
-        }
+    fn of(program: &Program, text_hash: u64) -> Outline {
+        Outline { nodes: program.nodes().len(), is_recursive: program.is_recursive(), text_hash }
     }
 }
 
@@ -98,7 +94,8 @@ impl Job {
 
     fn outline(&self) -> Outline {
         // A generated program that does not load is reported when its job runs.
-        let load = || self.source.load().map(|loaded| Outline::of(&loaded.program, &loaded.text));
+        let load =
+            || self.source.load().map(|loaded| Outline::of(&loaded.program, loaded.text_hash()));
         *self.outline.get_or_init(|| load().unwrap_or_default())
     }
 
@@ -303,7 +300,7 @@ fn read_programs(registry: &Registry, selection: &Selection) -> (Vec<Job>, Vec<P
                 {
                     note(format_args!("warning: {}: an expectation names an {error}", source.name));
                 }
-                job.outline = OnceLock::from(Outline::of(&loaded.program, &loaded.text));
+                job.outline = OnceLock::from(Outline::of(&loaded.program, loaded.text_hash()));
                 if is_rationed && job.outline().nodes >= SMALL_PROGRAM {
                     job.share =
                         Share::Large(loaded.expectations.named_domains().cloned().collect());
