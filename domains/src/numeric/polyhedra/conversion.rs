@@ -51,7 +51,7 @@ impl Side {
     }
 
     fn exceeds_limit(&self) -> bool {
-        self.one_way.len() * HEAVY_ROW > SIZE_LIMIT.get() && self.size() > SIZE_LIMIT.get()
+        self.one_way.len() * HEAVY_ROW.get() > SIZE_LIMIT.get() && self.size() > SIZE_LIMIT.get()
     }
 
     /// Whether `row` of the other kind is redundant: a constraint that these generators satisfy, or

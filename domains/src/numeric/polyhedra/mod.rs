@@ -33,7 +33,7 @@ const SIZE_LIMIT: SizeLimit = SizeLimit::new(4096, 16);
 /// The same for the result of a join, which leaves room for the guards that follow it.
 const JOIN_LIMIT: SizeLimit = SizeLimit::new(2048, 8);
 /// The size of a row with more than six variables or with an entry past 2^29.
-const HEAVY_ROW: usize = 32;
+const HEAVY_ROW: SizeLimit = SizeLimit::new(32, 2);
 /// The most variables in a factor.
 const DIM_LIMIT: SizeLimit = SizeLimit::new(48, 4);
 /// The longest coefficient of a variable that a join may introduce.

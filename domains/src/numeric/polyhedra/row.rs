@@ -97,7 +97,7 @@ impl Row {
     /// What it counts toward the size of a factor.
     #[inline]
     pub fn size(&self) -> usize {
-        if matches!(self, Row::Short(..=7, _)) { 1 } else { HEAVY_ROW }
+        if matches!(self, Row::Short(..=7, _)) { 1 } else { HEAVY_ROW.get() }
     }
 
     fn is_big(&self) -> bool {
