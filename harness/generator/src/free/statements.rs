@@ -143,7 +143,12 @@ impl Drawer<'_> {
         let is_spare = |it: &Variable| it.ty == INT && it.keys.is_empty() && it.name != first;
         let target =
             self.pick(|it| is_spare(it) && it.name != second).map_or(second.clone(), |it| it.name);
-        let mut text = self.range(&first) + &self.range(&second);
+        let mut text = self.range(&first);
+        text += &if self.dice.chance(15) {
+            self.multiple(&second, &first)
+        } else {
+            self.range(&second)
+        };
         for _ in 0..self.dice.between(2..=4) {
             let mut operands = [&*first, &*second];
             self.dice.shuffle(&mut operands);
@@ -160,6 +165,17 @@ impl Drawer<'_> {
             };
         }
         Some(text)
+    }
+
+    /// A `havoc` between about two multiples of `unit`, so that a relation decides their quotient.
+    fn multiple(&mut self, name: &str, unit: &str) -> String {
+        let (times, widest) = (self.dice.below(2), self.dice.between(2..=6));
+        let [low, high] = [(); 2].map(|()| self.dice.pick(&[0, 0, 1, -1]));
+        let bounds = format!(
+            "{times} * {unit} + {low} <= {name} && {name} < {} * {unit} + {high}",
+            times + 1
+        );
+        format!("havoc {unit} : 2 <= {unit} && {unit} <= {widest}; havoc {name} : {bounds};")
     }
 
     fn operation(&mut self, [x, y]: [&str; 2]) -> String {

@@ -3,6 +3,8 @@
 //! If every program drew evenly on every feature, all would look alike, and none would hold five
 //! divisions in a row. So each program leaves some forms out, and favours a few.
 
+use domains::lang::{Program, Role, Type};
+
 use crate::dice::Dice;
 use crate::near_misses::Density;
 
@@ -10,9 +12,10 @@ use crate::near_misses::Density;
 pub const SMALL_LIMITS: &str = "size-limits: small";
 
 /// What a program's data is. A domain that cannot follow it knows nothing, and shows no fault.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Theme {
     /// Plain integer variables.
+    #[default]
     Integers,
     /// Integers, in maps and under operators too.
     Tables,
@@ -26,11 +29,30 @@ pub enum Theme {
     Everything,
 }
 
+impl Theme {
+    /// The theme that any program is closest to.
+    pub fn of(program: &Program) -> Theme {
+        let written =
+            || program.variables().map(|(_, it)| it).filter(|it| it.role != Role::Temporary);
+        let has = |ty| written().any(|it| it.ty == ty);
+        let has_tables = program.operators().len() > 0 || written().any(|it| it.is_map());
+        match (program.types().len() > 0, has(Type::Term)) {
+            (true, true) => Theme::Everything,
+            (true, false) if has(Type::Int) => Theme::Records,
+            (true, false) => Theme::Pointers,
+            (false, true) => Theme::Terms,
+            (false, false) if has_tables => Theme::Tables,
+            (false, false) => Theme::Integers,
+        }
+    }
+}
+
 /// The features of one program.
 pub struct Swarm {
     /// What its data is.
     pub theme: Theme,
-    pub(crate) helpers: usize,
+    /// The most procedures that it has beside its entry.
+    pub helpers: usize,
     /// Whether its procedures may call one another in a cycle.
     pub is_recursive: bool,
     /// Whether statements that lose an object are taken out, so that a query can lose the first.

@@ -6,7 +6,8 @@ use std::thread;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::plan::{Job, Plan};
+use super::job::Job;
+use super::plan::Plan;
 use crate::MakeRegistry;
 use crate::error::Error;
 use crate::oracle::tool::CSpecimen;

@@ -1,6 +1,7 @@
 //! A suite: which cells to run, running them, and telling what came of it.
 
 mod execute;
+mod job;
 mod overview;
 mod plan;
 mod programs;

@@ -6,29 +6,25 @@
 //!
 //! The default suite alone gives some programs only a [share](super::shares) of the domains.
 
-use std::sync::OnceLock;
-
 use domains::analysis::ContextPolicy;
-use domains::lang::Program;
-use generator::{Family, Swarm};
 use system::hash::stable_hash;
 
 use super::Selection;
+use super::job::{Job, read_programs};
 use super::selection::distinct;
-use super::shares::Share;
 use crate::error::Error;
-use crate::oracle::{self, tool::CSpecimen};
-use crate::output::note;
-use crate::program::{Origin, Source};
-
+use crate::program::Source;
 use crate::results::{Configuration, Journal, PlanRecord, ProgramRecord};
 use crate::subject::Limits;
 use crate::{DomainEntry, Registry};
 
 const PROGRAMS_A_CONFIGURATION: usize = 5;
 
-/// The cover is topped up with programs of at most this many nodes, if there are enough.
-const SMALL_PROGRAM: usize = 150;
+/// So many of those are the same for all configurations of a domain.
+const PROGRAMS_A_PANEL: usize = 2;
+
+/// To judge a generated program for the panel it must be made, so only so many are looked at.
+const PANEL_CANDIDATES: usize = 200;
 
 const DEFAULT_CONTEXTS: [ContextPolicy; 5] = {
     use ContextPolicy::*;
@@ -43,67 +39,6 @@ pub(crate) struct Plan {
     pub jobs: Vec<Job>,
     /// What could not be read, if this is the first shard or the only one.
     pub unreadable: Vec<ProgramRecord>,
-}
-
-/// A program with all its cells, which one worker runs so that they share its traces.
-pub(crate) struct Job {
-    pub source: Source,
-    /// Positions in [`Plan::configurations`].
-    pub cells: Vec<usize>,
-    /// Whether an earlier run has made its [`ProgramRecord`].
-    pub is_surveyed: bool,
-    /// Whether it is C that goes to outside tools alone, and so not through our reader.
-    pub is_for_tools: bool,
-    /// A generated program is made here only if the cover asks about it.
-    outline: OnceLock<Outline>,
-    share: Share,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Outline {
-    nodes: usize,
-    is_recursive: bool,
-    text_hash: u64,
-}
-
-impl Outline {
-    fn of(program: &Program, text_hash: u64) -> Outline {
-        Outline { nodes: program.nodes().len(), is_recursive: program.is_recursive(), text_hash }
-    }
-}
-
-impl Job {
-    fn new(source: Source) -> Job {
-        let (cells, outline) = (Vec::new(), OnceLock::new());
-        Job { source, cells, is_surveyed: false, is_for_tools: false, outline, share: Share::All }
-    }
-
-    /// What is known of a `free` program without making it.
-    fn swarm(&self) -> Option<Swarm> {
-        match &self.source.origin {
-            Origin::Generated { family, seed, .. } if family == Family::Free.name() => {
-                Some(generator::swarm_of(*seed))
-            }
-            _ => None,
-        }
-    }
-
-    fn may_recurse(&self) -> bool {
-        self.swarm().map_or_else(|| self.outline().is_recursive, |swarm| swarm.is_recursive)
-    }
-
-    fn outline(&self) -> Outline {
-        // A generated program that does not load is reported when its job runs.
-        let load =
-            || self.source.load().map(|loaded| Outline::of(&loaded.program, loaded.text_hash()));
-        *self.outline.get_or_init(|| load().unwrap_or_default())
-    }
-
-    fn suits(&self, registry: &Registry, of: &Configuration) -> bool {
-        let is_affordable = self.share.affords_divergence(&of.domain)
-            || oracle::must_terminate(registry, of, self.may_recurse());
-        is_affordable && (of.context.parse() != Ok(ContextPolicy::Inline) || !self.may_recurse())
-    }
 }
 
 impl Plan {
@@ -190,41 +125,43 @@ impl Plan {
 
         // A written program gets the default, which its expectations are about. A generated one
         // draws lots, so that a long campaign tests every solver and policy.
-        for job in self
-            .jobs
-            .iter_mut()
-            .filter(|job| job.share.includes(&domain.name, &job.source.name, &seed))
-        {
+        for job in self.jobs.iter_mut().filter(|job| job.is_for(&domain.name, &seed)) {
+            if let Some(default) = default.filter(|_| job.source.family().is_none()) {
+                job.cells.push(default);
+                continue;
+            }
             let mut candidates: Vec<usize> = own.clone().collect();
             candidates.sort_by_cached_key(|&at| lot(job, at));
-            let drawn =
-                || candidates.iter().copied().find(|&at| job.suits(registry, &configurations[at]));
-            let preferred = default.filter(|_| job.source.family().is_none());
-            let chosen = preferred.or_else(drawn).or(candidates.first().copied());
-            job.cells.extend(chosen);
+            let drawn = candidates.iter().find(|&&at| job.suits(registry, &configurations[at]));
+            job.cells.extend(drawn.or(candidates.first()));
         }
+
+        // Solvers and policies can be ranked only on programs that all of them have.
+        let mut candidates: Vec<&mut Job> =
+            self.jobs.iter_mut().filter(|_| own.len() > 1).collect();
+        candidates.sort_by_cached_key(|job| {
+            let lot = stable_hash([&seed, &job.source.name, &domain.name]);
+            (job.source.family().is_some(), !job.names(&domain.name), lot)
+        });
+        let panel = candidates.into_iter().take(PANEL_CANDIDATES).filter(|job| job.can_rank());
+        for job in panel.take(PROGRAMS_A_PANEL) {
+            job.cells.retain(|at| !own.contains(at));
+            job.cells.extend(own.clone());
+        }
+
         for at in own {
-            let (has, lacks): (Vec<usize>, Vec<usize>) =
+            let (has, mut lacks): (Vec<usize>, Vec<usize>) =
                 (0..self.jobs.len()).partition(|&job| self.jobs[job].cells.contains(&at));
             let wanted = PROGRAMS_A_CONFIGURATION.saturating_sub(has.len());
-            let mut candidates = if wanted == 0 { Vec::new() } else { lacks };
-            candidates.retain(|&job| self.jobs[job].suits(registry, &configurations[at]));
-            // An outline costs a whole generated program, so only as many are made as it takes.
-            candidates.sort_by_cached_key(|&job| {
-                let job = &self.jobs[job];
-                (job.swarm().is_some(), lot(job, at))
-            });
-            let is_small = |job: &&usize| self.jobs[**job].outline().nodes <= SMALL_PROGRAM;
-            let large = candidates.iter().filter(|job| !is_small(job));
-            let chosen: Vec<_> =
-                candidates.iter().filter(is_small).chain(large).take(wanted).collect();
-            chosen.into_iter().for_each(|&job| self.jobs[job].cells.push(at));
+            lacks.retain(|&job| wanted > 0 && self.jobs[job].suits(registry, &configurations[at]));
+            lacks.sort_by_cached_key(|&job| (self.jobs[job].cost(), lot(&self.jobs[job], at)));
+            lacks.into_iter().take(wanted).for_each(|job| self.jobs[job].cells.push(at));
         }
     }
 
     fn digest(&self, limits: &Limits) -> String {
         let job_hash = |job: &Job| {
-            let text = job.source.family().is_none().then(|| job.outline().text_hash);
+            let text = job.source.family().is_none().then(|| job.text_hash());
             let cells = job.cells.iter().map(|&at| self.configurations[at].to_string());
             let head =
                 format!("{} {text:?} {:?} {:?}", job.source.name, job.source.property, limits.fuel);
@@ -256,63 +193,4 @@ fn methods(
         methods.extend(kept.map(|&policy| (entry.name.clone(), policy)));
     }
     Ok(methods)
-}
-
-/// `None` unless the program is C that no domain is to get: none is named, or our reader refuses it.
-fn job_for_tools(source: &Source, selection: &Selection) -> Option<Job> {
-    (source.is_c() && !selection.tools.is_empty()).then_some(())?;
-    if !selection.domains.is_empty() {
-        let refusal = source.load().err().filter(|error| error.unsupported)?;
-        note(format_args!("warning: only the tools get {}: {refusal}", source.name));
-    }
-    let mut outline = Outline::default();
-    if source.family().is_none() {
-        outline.text_hash = stable_hash([CSpecimen::load(source).ok()?.text()]);
-    }
-    Some(Job { is_for_tools: true, outline: outline.into(), ..Job::new(source.clone()) })
-}
-
-/// Reads the written programs now, so that a bad one is reported at once and gets no cells.
-fn read_programs(registry: &Registry, selection: &Selection) -> (Vec<Job>, Vec<ProgramRecord>) {
-    let (sources, errors) = selection.programs();
-    let is_rationed =
-        selection.has_default_programs() && selection.domains.is_empty() && !selection.exhaustive;
-    let unlisted =
-        errors.into_iter().map(|error| ProgramRecord::unreadable(error.message.clone(), error));
-    let (mut jobs, mut unreadable) = (Vec::new(), unlisted.collect::<Vec<_>>());
-    for source in sources {
-        if let Some(job) = job_for_tools(&source, selection) {
-            jobs.push(job);
-            jobs.extend(selection.variants_of(&source).into_iter().map(Job::new));
-            continue;
-        }
-        let mut job = Job::new(source.clone());
-        match source.family().is_none().then(|| source.load()).transpose() {
-            Ok(None) if is_rationed => {
-                job.share = job.swarm().map_or(Share::All, |it| Share::Free(it.theme))
-            }
-            Ok(None) => {}
-            Ok(Some(loaded)) => {
-                for error in loaded
-                    .expectations
-                    .named_domains()
-                    .filter_map(|name| registry.domain(name).err())
-                {
-                    note(format_args!("warning: {}: an expectation names an {error}", source.name));
-                }
-                job.outline = OnceLock::from(Outline::of(&loaded.program, loaded.text_hash()));
-                if is_rationed && job.outline().nodes >= SMALL_PROGRAM {
-                    job.share =
-                        Share::Large(loaded.expectations.named_domains().cloned().collect());
-                }
-            }
-            Err(error) => {
-                unreadable.push(ProgramRecord::unreadable(source.name, error));
-                continue;
-            }
-        }
-        jobs.push(job);
-        jobs.extend(selection.variants_of(&source).into_iter().map(Job::new));
-    }
-    (jobs, unreadable)
 }

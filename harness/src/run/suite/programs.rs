@@ -10,7 +10,7 @@ use crate::program::{AnyFamily, Change, Source};
 pub(super) const USUAL_COUNT: usize = 60;
 
 /// How many programs the default suite generates. Those after the first 60 are `free`.
-pub(crate) const DEFAULT_GENERATED: usize = USUAL_COUNT + 400;
+pub(crate) const DEFAULT_GENERATED: usize = USUAL_COUNT + 340;
 
 /// The sizes that generated programs take in turn.
 const LINES: [usize; 5] = [30, 50, 40, 70, 100];

@@ -7,50 +7,59 @@
 use generator::Theme;
 use system::hash::stable_hash;
 
-/// In a hundred, how many of the domains that it does not name a large built-in program runs under.
-const LARGE_PROGRAM: u64 = 15;
-
-/// By the start of a domain's name, how many in a hundred `free` programs it gets of each theme:
-/// integers, tables, terms, pointers, records and everything. The first row that fits counts.
-const FREE_PROGRAMS: [(&[&str], [u64; 6]); 7] = [
+/// By the start of a domain's name, how many in a hundred programs it gets of each theme: integers,
+/// tables, terms, pointers, records and everything. The first row that fits counts.
+const PERCENTS: [(&[&str], [u64; 6]); 7] = [
     (&["intervals", "congruences", "zones", "octagons"], [70, 10, 0, 0, 5, 10]),
     (&["polyhedra"], [45, 5, 0, 0, 0, 10]),
-    (&["disjunctive", "peeled", "unrolled", "tabulated"], [22, 5, 0, 0, 5, 10]),
-    (&["egraph+polyhedra", "egraph+succession+polyhedra"], [3, 15, 5, 5, 10, 10]),
-    (&["egraph"], [5, 35, 20, 18, 30, 30]),
+    (&["disjunctive", "peeled", "unrolled", "tabulated"], [20, 5, 0, 0, 5, 10]),
+    (&["egraph+polyhedra", "egraph+succession+polyhedra"], [3, 15, 5, 5, 5, 10]),
+    (&["egraph"], [5, 35, 20, 15, 25, 30]),
     (&["herbrand"], [10, 40, 100, 10, 10, 60]),
-    (&["shape", "tvla"], [2, 10, 0, 60, 50, 30]),
+    (&["shape", "tvla"], [2, 10, 0, 50, 50, 30]),
 ];
 
+/// How freely a program is handed out.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Rate {
+    /// Twice as the table says, and now and then to any domain: a program that has its expectations
+    /// or its known answers.
+    Double,
+    /// As the table says: a `free` program or a mutant.
+    Usual,
+    /// A third of that: one that takes a shape domain as long as dozens of others.
+    Third,
+}
+
 /// Which domains a program runs under.
-pub(super) enum Share {
-    All,
-    /// A large built-in program, with the domains that its expectations name.
-    Large(Vec<String>),
-    Free(Theme),
+#[derive(Clone)]
+pub(super) struct Share {
+    pub theme: Theme,
+    pub rate: Rate,
+    /// Those that its expectations name, which it always runs under.
+    pub named: Vec<String>,
 }
 
 impl Share {
-    /// Whether the program may get a configuration that need not terminate. Only the first row is
-    /// cheap enough to be watched while it diverges.
-    pub fn affords_divergence(&self, domain: &str) -> bool {
-        !matches!(self, Share::Free(_)) || row_of(domain).is_none_or(|row| row == 0)
+    /// A domain that has no row, as an outside one has not, gets every program.
+    pub fn includes(&self, domain: &str, program: &str, seed: &str) -> bool {
+        let Some(row) = row_of(domain) else { return true };
+        let percent = match (self.rate, PERCENTS[row].1[self.theme as usize]) {
+            (Rate::Double, percent) => 2 * percent + 5,
+            (Rate::Usual, percent) => percent,
+            (Rate::Third, percent) => percent / 3,
+        };
+        self.named.iter().any(|name| name == domain)
+            || stable_hash([seed, program, domain]) % 100 < percent
     }
 
-    /// A domain that has no row, as an outside one has not, gets every `free` program.
-    pub fn includes(&self, domain: &str, program: &str, seed: &str) -> bool {
-        let percent = match self {
-            Share::All => 100,
-            Share::Large(named) if named.iter().any(|name| name == domain) => 100,
-            Share::Large(_) => LARGE_PROGRAM,
-            Share::Free(theme) => {
-                row_of(domain).map_or(100, |row| FREE_PROGRAMS[row].1[*theme as usize])
-            }
-        };
-        stable_hash([seed, program, domain]) % 100 < percent
+    /// Whether the program may get a configuration that need not terminate. Only the first row is
+    /// cheap enough to be watched while it diverges on just any program.
+    pub fn affords_divergence(&self, domain: &str) -> bool {
+        self.rate == Rate::Double || row_of(domain).is_none_or(|row| row == 0)
     }
 }
 
 fn row_of(domain: &str) -> Option<usize> {
-    FREE_PROGRAMS.iter().position(|(starts, _)| starts.iter().any(|it| domain.starts_with(it)))
+    PERCENTS.iter().position(|(starts, _)| starts.iter().any(|it| domain.starts_with(it)))
 }
