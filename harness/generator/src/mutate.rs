@@ -38,7 +38,9 @@ pub(crate) fn mutate_with(module: &Module, mut dice: Dice<'_>) -> Result<Generat
         let edited = (0..TRIES).find_map(|_| {
             let text = edited(&current.module, &mut drawer)?.to_string();
             let trial = Trial::of_text(text, STEPS).ok()?;
-            (trial.text != current.text && trial.coverage() >= least_coverage).then_some(trial)
+            let is_alive = trial.coverage() >= least_coverage
+                && trial.endless_runs() <= current.endless_runs();
+            (trial.text != current.text && is_alive).then_some(trial)
         });
         current = edited.unwrap_or(current);
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
-use domains::lang::concrete::{Run, RunOptions, run_past_queries};
+use domains::lang::concrete::{Ending, Run, RunOptions, run_past_queries};
 use domains::lang::syntax::{self, Module};
 use domains::lang::{Error, Program, limits};
 
@@ -38,6 +38,10 @@ impl Trial {
     pub fn failing_lines(&self) -> BTreeSet<u32> {
         let failures = self.runs.iter().flat_map(Run::failures);
         failures.map(|check| self.program[check].span.line).collect()
+    }
+
+    pub fn endless_runs(&self) -> usize {
+        self.runs.iter().filter(|run| run.ending == Ending::CutShort).count()
     }
 
     /// The share of the nodes outside queries that the runs reach.

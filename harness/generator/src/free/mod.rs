@@ -26,6 +26,9 @@ use crate::{Generated, near_misses, tree};
 /// A longer program is made of parts that are drawn and repaired one by one.
 const LINES_A_PART: usize = 100;
 
+/// How often a part is drawn, if repair cannot make its runs end.
+const DRAWS_A_PART: usize = 3;
+
 pub(crate) fn generate(mut dice: Dice<'_>, lines: usize) -> Generated {
     let swarm = Swarm::draw(&mut dice);
     let mut drawer = Drawer::new(dice, swarm);
@@ -34,9 +37,16 @@ pub(crate) fn generate(mut dice: Dice<'_>, lines: usize) -> Generated {
     let lines = lines.saturating_sub(declarations.matches(';').count());
     let (globals, hints) = (drawer.variables.clone(), drawer.partitionings.clone());
     let mut part = |suffix: &str| {
-        (drawer.variables, drawer.partitionings) = (globals.clone(), hints.clone());
-        let text = format!("{declarations}\n{}", drawer.procedures(suffix, lines / parts));
-        repair::repair(parse(&text), &mut drawer)
+        let mut attempts = 1..DRAWS_A_PART;
+        loop {
+            (drawer.variables, drawer.partitionings) = (globals.clone(), hints.clone());
+            let text = format!("{declarations}\n{}", drawer.procedures(suffix, lines / parts));
+            match repair::repair(parse(&text), &mut drawer) {
+                Err(_) if attempts.next().is_some() => {}
+                Ok(module) => return module,
+                Err(module) => return *module,
+            }
+        }
     };
     let mut module = match parts {
         1 => part(""),

@@ -37,7 +37,8 @@ enum Remedy {
     Remove,
 }
 
-pub(super) fn repair(mut module: Module, drawer: &mut Drawer) -> Module {
+/// The error is the last version, if several of its runs still do not end.
+pub(super) fn repair(mut module: Module, drawer: &mut Drawer) -> Result<Module, Box<Module>> {
     // Runs are made differently once there is a query, and there will be some.
     module.procedures[0].body.splice(0..0, parse_statements("@query assert(1);"));
     for round in 0..ROUNDS {
@@ -45,11 +46,15 @@ pub(super) fn repair(mut module: Module, drawer: &mut Drawer) -> Module {
         let remedies = Diagnosis::of(&trial, drawer.swarm.is_tidy).remedies(drawer, round);
         module = trial.module;
         if remedies.is_empty() {
-            break;
+            return Ok(module);
         }
         apply(&mut module, remedies);
     }
-    module
+    if Trial::of(&module, STEPS).endless_runs() > TOLERATED {
+        Err(module.into())
+    } else {
+        Ok(module)
+    }
 }
 
 fn apply(module: &mut Module, mut remedies: BTreeMap<u32, Remedy>) {

@@ -3,13 +3,14 @@
 use std::sync::OnceLock;
 
 use domains::analysis::ContextPolicy;
+use domains::lang::concrete::Ending;
 use domains::lang::{CheckKind, Role};
 use generator::{Family, Swarm, Theme};
 use system::hash::stable_hash;
 
 use super::Selection;
 use super::programs::variants;
-use super::shares::{Rate, Share};
+use super::shares::{Rate, Share, is_cheap};
 use crate::Registry;
 use crate::oracle::{self, tool::CSpecimen};
 use crate::output::note;
@@ -17,8 +18,11 @@ use crate::program::{Change, Loaded, Origin, Source};
 use crate::results::{Configuration, ProgramRecord};
 
 /// The greatest [`Outline::weight`] of a light program, and of one that the default suite mutates.
-const LIGHT: usize = 120;
-const MUTABLE: usize = 220;
+const LIGHT: usize = 100;
+const MUTABLE: usize = 200;
+
+/// The runs of either end within this many steps.
+const BRIEF_RUN: usize = 1_000;
 
 /// A built-in program of this many nodes is large.
 const LARGE: usize = 150;
@@ -41,7 +45,7 @@ pub(crate) struct Job {
 #[derive(Clone, Default)]
 struct Outline {
     nodes: usize,
-    /// Its nodes, times one more than its pointer variables, on which the cost of shapes depends.
+    /// Its nodes, times one more than the variables that may be keys of its maps.
     weight: usize,
     theme: Theme,
     is_recursive: bool,
@@ -52,12 +56,17 @@ struct Outline {
 
 impl Outline {
     fn of(loaded @ Loaded { program, expectations, .. }: &Loaded) -> Outline {
+        let has_maps = program.variables().any(|(_, it)| it.is_map());
         let written =
             program.variables().filter(|(_, it)| matches!(it.role, Role::Global | Role::Local));
-        let pointers = written.filter(|(_, it)| it.ty.is_reference() && !it.is_map()).count();
+        let keys = written.filter(|(_, it)| has_maps && !it.is_map()).count();
+        let weight = program.nodes().len() * (1 + keys);
+        // Every state is tested in every cell, so a small program with endless runs is costly too.
+        let runs = (weight <= MUTABLE).then(|| generator::runs_of(program, BRIEF_RUN));
+        let is_brief = runs.is_some_and(|runs| runs.iter().all(|it| it.ending != Ending::CutShort));
         Outline {
             nodes: program.nodes().len(),
-            weight: program.nodes().len() * (1 + pointers),
+            weight: if is_brief { weight } else { usize::MAX },
             theme: Theme::of(program),
             is_recursive: program.is_recursive(),
             has_assertions: program.checks().any(|(_, check)| check.kind == CheckKind::Assert),
@@ -87,7 +96,9 @@ impl Job {
     }
 
     pub(super) fn suits(&self, registry: &Registry, of: &Configuration) -> bool {
-        let is_affordable = self.share.as_ref().is_none_or(|it| it.affords_divergence(&of.domain))
+        let is_affordable = self.share.is_none()
+            || is_cheap(&of.domain)
+            || self.cost() == Cost::Light
             || oracle::must_terminate(registry, of, self.may_recurse());
         is_affordable && (of.context.parse() != Ok(ContextPolicy::Inline) || !self.may_recurse())
     }
@@ -135,14 +146,13 @@ impl Job {
     }
 
     fn default_share(&self) -> Share {
-        if let Some(Swarm { theme, helpers, .. }) = self.swarm() {
-            let has_heap = matches!(theme, Theme::Pointers | Theme::Records | Theme::Everything);
-            let rate = if has_heap && helpers > 1 { Rate::Third } else { Rate::Usual };
+        if let Some(Swarm { theme, helpers, is_recursive, .. }) = self.swarm() {
+            let rate = if helpers > 1 || is_recursive { Rate::FewShapes } else { Rate::Usual };
             return Share { theme, rate, named: Vec::new() };
         }
         let Outline { nodes, theme, named_domains, .. } = self.outline();
         let is_large = *nodes >= LARGE && self.source.family().is_none();
-        let rate = if is_large { Rate::Third } else { Rate::Double };
+        let rate = if is_large { Rate::FewShapes } else { Rate::Double };
         Share { theme: *theme, rate, named: named_domains.clone() }
     }
 

@@ -19,6 +19,9 @@ const PERCENTS: [(&[&str], [u64; 6]); 7] = [
     (&["shape", "tvla"], [2, 10, 0, 50, 50, 30]),
 ];
 
+const CHEAP: usize = 0;
+const SHAPES: usize = PERCENTS.len() - 1;
+
 /// How freely a program is handed out.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Rate {
@@ -27,8 +30,9 @@ pub(super) enum Rate {
     Double,
     /// As the table says: a `free` program or a mutant.
     Usual,
-    /// A third of that: one that takes a shape domain as long as dozens of others.
-    Third,
+    /// The same, but a quarter of that for the shape domains, which it would take as long as dozens
+    /// of others: a large program, or a `free` one with many calls.
+    FewShapes,
 }
 
 /// Which domains a program runs under.
@@ -46,18 +50,17 @@ impl Share {
         let Some(row) = row_of(domain) else { return true };
         let percent = match (self.rate, PERCENTS[row].1[self.theme as usize]) {
             (Rate::Double, percent) => 2 * percent + 5,
-            (Rate::Usual, percent) => percent,
-            (Rate::Third, percent) => percent / 3,
+            (Rate::FewShapes, percent) if row == SHAPES => percent / 4,
+            (_, percent) => percent,
         };
         self.named.iter().any(|name| name == domain)
             || stable_hash([seed, program, domain]) % 100 < percent
     }
+}
 
-    /// Whether the program may get a configuration that need not terminate. Only the first row is
-    /// cheap enough to be watched while it diverges on just any program.
-    pub fn affords_divergence(&self, domain: &str) -> bool {
-        self.rate == Rate::Double || row_of(domain).is_none_or(|row| row == 0)
-    }
+/// Whether a domain can be watched while it diverges on just any program.
+pub(super) fn is_cheap(domain: &str) -> bool {
+    row_of(domain).is_none_or(|row| row == CHEAP)
 }
 
 fn row_of(domain: &str) -> Option<usize> {
