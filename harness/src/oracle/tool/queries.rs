@@ -1,7 +1,5 @@
 //! A tool on queries of the `machine` family. Every marker can be reached, so every proof is wrong.
 
-use std::time::Instant;
-
 use c::Property;
 use c::emit::marked::Marked;
 use machine::{File, Query};
@@ -43,9 +41,9 @@ fn ask_together(tool: &Tool, queries: &[Query], limits: &Limits) -> Asked {
 
 /// An answer for a whole file would be right as soon as one marker is found. The runs share the time.
 fn ask_each(tool: &Tool, queries: &[Query], limits: &Limits) -> Asked {
-    let (mut all, started, mut is_supported) = (Asked::default(), Instant::now(), false);
+    let (mut all, mut is_supported) = (Asked::default(), false);
     for query in queries {
-        let timeout = limits.timeout - started.elapsed().as_secs_f64();
+        let timeout = limits.timeout - all.reply.charged_seconds;
         if timeout <= 0.0 {
             all.reply.failure = Some(Failure::Timeout);
             break;
@@ -54,6 +52,7 @@ fn ask_each(tool: &Tool, queries: &[Query], limits: &Limits) -> Asked {
             ask_together(tool, std::slice::from_ref(query), &Limits { timeout, ..*limits });
         is_supported |= !matches!(one.reply.answer, Answer::Unsupported(_));
         one.reply.cpu_seconds += all.reply.cpu_seconds;
+        one.reply.charged_seconds += all.reply.charged_seconds;
         all.reply = one.reply;
         all.proved.extend(one.proved);
         if all.reply.failure.is_some() {

@@ -64,6 +64,8 @@ pub(crate) struct Reply {
     pub answer: Answer,
     pub failure: Option<Failure>,
     pub cpu_seconds: f64,
+    /// What it has used of its time limit.
+    pub charged_seconds: f64,
 }
 
 /// Why a tool did not end well.
@@ -95,7 +97,7 @@ impl Tool {
             })
         });
         let (program, _) = prepended(&self.prelude, rewritten.as_ref().unwrap_or(&file.text));
-        let (Finished { ending, output, cpu_time }, folder) =
+        let (Finished { ending, output, cpu_time, idle_time }, folder) =
             match self.run(&self.command, &program, limits) {
                 Ok(finished) => finished,
                 Err(error) => {
@@ -124,7 +126,8 @@ impl Tool {
             Ending::Exited(_) => None,
         };
         let (answer, cpu_seconds) = (answer.unwrap_or_default(), cpu_time.as_secs_f64());
-        Reply { program, shift, output, answer, failure, cpu_seconds }
+        let charged_seconds = (cpu_time + idle_time).as_secs_f64();
+        Reply { program, shift, output, answer, failure, cpu_seconds, charged_seconds }
     }
 
     /// The first line that it prints when it is asked for its version.

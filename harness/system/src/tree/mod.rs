@@ -31,7 +31,8 @@ const INTERVAL: Duration = Duration::from_millis(50);
 /// What a command, with everything that it starts, may use.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
-    /// Both by the clock and in processor time.
+    /// Processor time, plus the time for which all its processes sleep. Waiting for a processor does
+    /// not count, so a loaded machine causes no timeout.
     pub time: Duration,
     /// Resident bytes, in which a page that several processes share counts once.
     pub memory: u64,
@@ -59,6 +60,8 @@ pub struct Finished {
     pub output: String,
     /// That of all its processes, killed ones included.
     pub cpu_time: Duration,
+    /// For how long all of them slept.
+    pub idle_time: Duration,
 }
 
 /// Runs the command in `scratch`, which is also its `TMPDIR`, and which is removed if this process
@@ -69,16 +72,27 @@ pub fn run(mut command: Command, scratch: &TempDir, limits: Limits) -> io::Resul
     command.current_dir(&folder).env("TMPDIR", &folder).stdin(Stdio::null());
     command.stdout(output.try_clone()?).stderr(output.try_clone()?);
     let mut warden = Warden::start(command, &folder)?;
-    let ending = watch(&mut warden, &output, limits);
+    let mut idle_time = Duration::ZERO;
+    let ending = watch(&mut warden, &output, limits, &mut idle_time);
     let cpu_time = warden.dismiss()?;
     let mut bytes = Vec::new();
     output.rewind()?;
     output.take(OUTPUT_BYTES).read_to_end(&mut bytes)?;
-    Ok(Finished { ending: ending?, output: String::from_utf8_lossy(&bytes).into_owned(), cpu_time })
+    Ok(Finished {
+        ending: ending?,
+        output: String::from_utf8_lossy(&bytes).into_owned(),
+        cpu_time,
+        idle_time,
+    })
 }
 
-fn watch(warden: &mut Warden, output: &File, limits: Limits) -> io::Result<Ending> {
-    let started = Instant::now();
+fn watch(
+    warden: &mut Warden,
+    output: &File,
+    limits: Limits,
+    idle_time: &mut Duration,
+) -> io::Result<Ending> {
+    let mut measured = Instant::now();
     loop {
         let status = warden.status_within(INTERVAL)?;
         if output.metadata()?.len() > OUTPUT_BYTES {
@@ -91,7 +105,9 @@ fn watch(warden: &mut Warden, output: &File, limits: Limits) -> io::Result<Endin
         if tree.holds_more_than(limits.memory) {
             return Ok(Ending::OutOfMemory);
         }
-        if started.elapsed().max(tree.cpu_time()) > limits.time {
+        let since = std::mem::replace(&mut measured, Instant::now()).elapsed();
+        *idle_time += if tree.is_idle() { since } else { Duration::ZERO };
+        if *idle_time + tree.cpu_time() > limits.time {
             return Ok(Ending::Timeout);
         }
     }

@@ -56,6 +56,16 @@ fn the_time_of_killed_processes_counts() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn the_processes_of_a_tree_share_one_limit_on_processor_time() {
+    let brief = Limits { time: Duration::from_millis(300), ..AMPLE };
+    let finished =
+        shell("for i in 1 2 3; do timeout 600 sh -c 'while :; do :; done' & done; wait", brief);
+    assert_eq!(finished.ending, Ending::Timeout);
+    assert!(finished.cpu_time + finished.idle_time >= brief.time, "{finished:?}");
+}
+
+#[test]
 fn what_was_printed_before_a_timeout_is_kept() {
     let finished = shell("echo early; sleep 600", Limits { time: Duration::from_secs(1), ..AMPLE });
     assert_eq!((finished.ending, &*finished.output), (Ending::Timeout, "early\n"));

@@ -9,6 +9,8 @@ const TICK: Duration = Duration::from_millis(10);
 struct Process {
     id: u32,
     parent: u32,
+    /// Whether it has a processor, or waits for one.
+    is_runnable: bool,
     /// Its own, and those of the children that it has reaped.
     ticks: u32,
 }
@@ -20,7 +22,7 @@ impl Process {
         let stat = String::from_utf8_lossy(&stat);
         let fields: Vec<&str> = stat.rsplit_once(") ")?.1.split(' ').collect();
         let ticks = fields.get(11..15)?.iter().filter_map(|it| it.parse::<u32>().ok()).sum();
-        Some(Process { id, parent: fields[1].parse().ok()?, ticks })
+        Some(Process { id, parent: fields[1].parse().ok()?, is_runnable: fields[0] == "R", ticks })
     }
 
     /// A figure in kilobytes from one of its files, in bytes.
@@ -55,6 +57,10 @@ impl Tree {
 
     pub fn cpu_time(&self) -> Duration {
         self.0.iter().map(|process| TICK * process.ticks).sum()
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.0.iter().skip(1).all(|process| !process.is_runnable)
     }
 
     /// The root's memory is ours, and does not count.
