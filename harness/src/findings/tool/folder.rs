@@ -55,6 +55,12 @@ pub(super) fn save(group: &Group, parent: &Path) -> Result<PathBuf, String> {
             marked.map_err(|error| format!("cannot write {}: {error}", path.display()))?;
         }
     }
+    // An earlier run may have found more of them.
+    for number in others.len() + 1.. {
+        if fs::remove_file(folder.join(format!("related-{number}.c"))).is_err() {
+            break;
+        }
+    }
     Ok(folder)
 }
 
@@ -197,7 +203,7 @@ fn report(group: &Group, tool: &Tool, command: &str, replayed: &str) -> String {
     let constructs: Vec<String> = fault.constructs.iter().map(|it| format!("{it:?}")).collect();
     parts.push(format!(
         "## With Soundings\n\nThis was reduced from `{origin}`, and `harness suite {SOURCE} --tool {}` \
-         finds it again. These lines in the adapter keep it from failing a suite:\n\n\
+         puts it to the tool again. These lines in the adapter keep it from failing a suite:\n\n\
          ````toml\n[[known]]\nconstructs = [{}]\nnote = {:?}\n````\n",
         of.adapter().unwrap_or_default(),
         constructs.join(", "),

@@ -52,7 +52,8 @@ impl<'s> Emitted<'s> {
         let (reply, program) = (tool.ask(&self.file, limits), self.program());
         let doubted = match &reply.answer {
             Answer::Safe => vec![false; program.checks().len()],
-            Answer::Alarms(lines) => {
+            // For a tool with a marker of its own, any other alarm says that it has given up.
+            Answer::Alarms(lines) if !tool.has_own_marker() => {
                 doubted_checks(program, lines.iter().map(|&it| self.line(it)).collect())
             }
             answer => {

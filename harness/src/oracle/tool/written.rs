@@ -85,7 +85,7 @@ impl Written {
             for marker in run.passed.iter().filter_map(|&line| file.marker_on(line)) {
                 // The same run, but with this marker chosen.
                 let is_new = !std::mem::replace(&mut fails[marker], true);
-                let rest = script.get(1..).unwrap_or_default();
+                let rest = &script[1..];
                 chosen.extend(
                     (is_new && asked.proved[marker])
                         .then(|| [&[marker as i128 + 1], rest].concat()),
@@ -129,14 +129,17 @@ impl Written {
         let listed =
             text.lines().filter_map(|line| Some(Mistake::parse_inputs(line.split_once(INPUTS)?.1)));
         // Planting declares one of these functions, and calls it for the choice of a marker.
-        let (choices, own_mentions) = if self.file.is_planted { (1, 2) } else { (0, 0) };
+        let own_mentions = if self.file.is_planted { 2 } else { 0 };
         let mut scripts: Vec<Vec<i128>> = listed.chain([Vec::new()]).collect();
         if text.matches("__VERIFIER_nondet_").count() > own_mentions {
             let (mut random, constants) = (fastrand::Rng::with_seed(0), constants_in(text));
             for _ in 0..RANDOM_RUNS {
                 let inputs = (0..RANDOM_INPUTS).map(|_| random_input(&mut random, &constants));
-                scripts.push(std::iter::repeat_n(0, choices).chain(inputs).collect());
+                scripts.push(inputs.collect());
             }
+        }
+        if self.file.is_planted {
+            scripts.iter_mut().for_each(|script| script.insert(0, 0));
         }
         scripts
     }

@@ -115,6 +115,9 @@ impl Adapter {
             _ if self.version.as_ref().is_some_and(Vec::is_empty) => {
                 "`version` must name a command"
             }
+            _ if !matches!(self.property, Property::UnreachCall | Property::ValidMemsafety) => {
+                "`property` must be unreach-call or valid-memsafety"
+            }
             _ if is_about_markers && self.property != Property::UnreachCall => {
                 "`marker` and `proved` are only for the property unreach-call"
             }

@@ -125,6 +125,7 @@ fn a_bad_adapter_is_refused_with_its_cause() {
         (format!("{good}marker = '{{condition}}'\nproperty = 'valid-memsafety'"), "only for"),
         (format!("{good}matrix.level.O1 = []"), "an argument `{level}`"),
         (format!("{good}bounds.loops = -1"), "line 3"),
+        (format!("{good}property = 'valid-memcleanup'"), "`property` must be"),
         (format!("{good}version = []"), "`version`"),
         (format!("{good}known = [{{ constructs = [] }}]"), "missing field `note`"),
     ] {
