@@ -1,11 +1,11 @@
 //! SV-COMP task files, format 2.0.
 
-use std::io;
 use std::path::Path;
 
 use domains::lang::concrete::{RunOptions, run};
 use domains::lang::syntax::Module;
 use domains::lang::{Error, Program};
+use system::files::write_atomically;
 
 use super::{Violation, Witness};
 use crate::Property;
@@ -56,25 +56,29 @@ fn task_text(c_file: &str, properties: &str) -> String {
 
 /// Writes the [`task_file`] at `path`, which ends in `.yml`. Beside it go the C file, under the
 /// same name, and the property files unless they are there.
-pub fn write_task(path: &Path, module: &Module, safe: bool) -> io::Result<()> {
-    let text = super::c(module).map_err(io::Error::other)?;
-    write(path, &text, |c_file| task_file(module, c_file, safe).map_err(io::Error::other))
+pub fn write_task(path: &Path, module: &Module, safe: bool) -> Result<(), String> {
+    let text = super::c(module).map_err(|error| error.to_string())?;
+    write(path, &text, |c_file| task_file(module, c_file, safe).map_err(|error| error.to_string()))
 }
 
 /// As [`write_task`], for C text in which some run calls `reach_error`.
-pub fn write_unsafe_task(path: &Path, text: &str) -> io::Result<()> {
+pub fn write_unsafe_task(path: &Path, text: &str) -> Result<(), String> {
     let properties = "  - property_file: unreach-call.prp\n    expected_verdict: false\n";
     write(path, text, |c_file| Ok(task_text(c_file, properties)))
 }
 
-fn write(path: &Path, text: &str, task: impl Fn(&str) -> io::Result<String>) -> io::Result<()> {
+/// The task file comes last, so that one which is there has all that it names.
+fn write(
+    path: &Path,
+    text: &str,
+    task: impl Fn(&str) -> Result<String, String>,
+) -> Result<(), String> {
+    let save = |path: &Path, text: &str| write_atomically(path, |it| it.write_all(text.as_bytes()));
     let c_path = path.with_extension("c");
     let c_file = c_path.file_name().and_then(|name| name.to_str()).filter(|_| c_path != path);
-    let c_file =
-        c_file.ok_or_else(|| io::Error::other("a task file needs a name such as task.yml"))?;
+    let c_file = c_file.ok_or("a task file needs a name such as task.yml")?;
     let task = task(c_file)?;
-    std::fs::create_dir_all(path.parent().unwrap_or(path))?;
-    std::fs::write(&c_path, text)?;
+    save(&c_path, text)?;
     for (property, formulas) in [
         (Property::UnreachCall, &["! call(reach_error())"][..]),
         (Property::ValidMemsafety, &["valid-free", "valid-deref", "valid-memtrack"]),
@@ -82,10 +86,10 @@ fn write(path: &Path, text: &str, task: impl Fn(&str) -> io::Result<String>) -> 
         let name = format!("{property}.prp");
         if task.contains(&name) && !path.with_file_name(&name).exists() {
             let checks = formulas.iter().map(|it| format!("CHECK( init(main()), LTL(G {it}) )\n"));
-            std::fs::write(path.with_file_name(name), checks.collect::<String>())?;
+            save(&path.with_file_name(name), &checks.collect::<String>())?;
         }
     }
-    std::fs::write(path, task)
+    save(path, &task)
 }
 
 impl Violation {
