@@ -48,17 +48,14 @@ pub(super) fn run(args: Args) -> Result<Status, Error> {
         let queries = machine::from_seed(args.seed, size.unwrap_or(MACHINE_LINES));
         let text = machine::File::new(&queries).text;
         match &args.task {
-            Some(path) => {
-                emit::write_unsafe_task(path, &text).map_err(Error::cannot("write", path))?
-            }
+            Some(path) => emit::write_unsafe_task(path, &text)?,
             None => print(text)?,
         }
         return Ok(Status::AllIsWell);
     };
     let generated = from_seed(family, args.seed, size.unwrap_or(60));
     match (&args.task, args.emit) {
-        (Some(path), _) => emit::write_task(path, &generated.module, generated.is_safe())
-            .map_err(Error::cannot("write", path))?,
+        (Some(path), _) => emit::write_task(path, &generated.module, generated.is_safe())?,
         (None, Language::Pbj) => print(&generated.source)?,
         (None, Language::C) => {
             print(emit::c(&generated.module).expect("generated programs are well typed"))?;

@@ -67,7 +67,8 @@ pub(crate) struct Selection {
     /// Run part I of N; `merge` puts the parts together
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
-    /// Also run the outside analyzer that this file describes
+    /// Also run the outside analyzer that this file describes. To judge it, C files are compiled
+    /// and run
     #[arg(long = "tool", value_name = "FILE")]
     pub tools: Vec<String>,
     /// What C programs are checked for [default: the task's, or unreach-call]
