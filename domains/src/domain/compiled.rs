@@ -66,6 +66,14 @@ impl ProgramDomain for Compiled {
         self.0.fingerprint(state)
     }
 
+    fn expect_tabulation(&self) {
+        self.0.expect_tabulation();
+    }
+
+    fn context_family(&self, state: &Dynamic) -> Option<u64> {
+        self.0.context_family(state)
+    }
+
     fn order_is_complete(&self) -> bool {
         self.0.order_is_complete()
     }

@@ -77,6 +77,14 @@ impl<D: ProgramDomain> ProgramDomain for Erased<D> {
         self.0.fingerprint(Self::typed(state))
     }
 
+    fn expect_tabulation(&self) {
+        self.0.expect_tabulation();
+    }
+
+    fn context_family(&self, state: &Dynamic) -> Option<u64> {
+        self.0.context_family(Self::typed(state))
+    }
+
     fn order_is_complete(&self) -> bool {
         self.0.order_is_complete()
     }

@@ -77,6 +77,17 @@ pub trait ProgramDomain: 'static {
         0
     }
 
+    /// Promises that each `exit` given to [`leave`](Self::leave) comes from a context whose start is
+    /// above what [`enter`](Self::enter) made of that very `caller`, as under tabulation. Otherwise it
+    /// covers the same runs, but may stem from an earlier state of the caller.
+    fn expect_tabulation(&self) {}
+
+    /// For a domain whose contexts are costly, a hash on which the entry states agree that lose
+    /// little by sharing one. Bounded tabulation keeps only a few contexts of each family apart.
+    fn context_family(&self, _state: &Self::State) -> Option<u64> {
+        None
+    }
+
     /// Whether [`Lattice::leq`] finds every inclusion between states. Only then must it be
     /// transitive, and see that a guard removes states and adds none.
     fn order_is_complete(&self) -> bool {

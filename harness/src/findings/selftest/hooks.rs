@@ -172,6 +172,14 @@ impl<D: ProgramDomain> ProgramDomain for Hooked<D> {
         self.real.domain.invariant(&state.real, at)
     }
 
+    fn expect_tabulation(&self) {
+        self.real.domain.expect_tabulation();
+    }
+
+    fn context_family(&self, state: &Self::State) -> Option<u64> {
+        self.real.domain.context_family(&state.real)
+    }
+
     fn fingerprint(&self, state: &Self::State) -> u64 {
         self.real.domain.fingerprint(&state.real)
     }
