@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::table::Table;
 use super::value::Shared;
 use super::{Context, ContextPolicy, Settings, Stop};
 use crate::lang::{Action, EdgeId, NodeId, ProcedureId, Program};
-use crate::lattice::{Dynamic, Lattice};
+use crate::lattice::Dynamic;
 use crate::solver::Unknown;
 
 /// Call strings can multiply at every level of calls. They are refused if they leave less fuel than
@@ -26,14 +27,6 @@ struct Record {
     /// The unknown of the procedure's first node; the other nodes' follow.
     first: u32,
     start: Start,
-}
-
-#[derive(Default)]
-struct Table {
-    contexts: Vec<Context>,
-    by_fingerprint: FxHashMap<u64, Vec<Context>>,
-    /// The latest context that was widened, which covers all before it.
-    widened: Option<Dynamic>,
 }
 
 #[derive(Default)]
@@ -103,50 +96,28 @@ impl Contexts {
         self.callees.get(&(caller, site)).copied()
     }
 
-    /// The tabulated context for a callee that starts in `state`. Past `limit` contexts this is
-    /// absVar. Contexts are only ever added, so the same state always finds the same one.
+    /// The tabulated context for a callee that starts in `state`, and whether a limit that the
+    /// policy does not name has made it start in more. `bound` is that of `bounded`.
     pub fn tabulate(
         &mut self,
         program: &Program,
         shared: &Shared,
         callee: ProcedureId,
-        mut state: Dynamic,
-        limit: Option<u32>,
-    ) -> Context {
-        let table = self.tables.entry(callee).or_default();
-        let start = |context: Context| match &self.records[context.0 as usize].start {
-            Start::State(state) => state,
-            Start::Calls(_) => unreachable!("tabulated contexts start in a state"),
-        };
-        let fingerprint = shared.domain.fingerprint(&state);
-        let mut alike = table.by_fingerprint.get(&fingerprint).into_iter().flatten().copied();
-        if let Some(same) = alike.find(|&known| start(known).equivalent(&state)) {
-            return same;
+        state: Dynamic,
+        bound: Option<u32>,
+    ) -> (Context, bool) {
+        let next = Context(self.records.len() as u32);
+        let found = self.tables.entry(callee).or_default().find(
+            shared,
+            (program, &program[callee]),
+            state,
+            bound,
+            next,
+        );
+        if let Some(start) = found.new_start {
+            self.add(program, callee, Start::State(start));
         }
-        let is_widened = limit.is_some_and(|limit| table.contexts.len() > limit as usize);
-        if is_widened {
-            let mut known = table.contexts.iter().copied();
-            if let Some(covering) = known.find(|&known| state.leq(start(known))) {
-                return covering;
-            }
-            // Widening the last result, and not a fresh join of all contexts, keeps a relational
-            // domain's closure from undoing it.
-            let mut all = table.widened.take().unwrap_or_else(|| {
-                let mut all = Dynamic::bottom();
-                table.contexts.iter().for_each(|&known| shared.join(&mut all, start(known)));
-                all
-            });
-            shared.widen(&mut all, &state, program[callee].entry);
-            state = all.clone();
-            table.widened = Some(all);
-        }
-        let context = Context(self.records.len() as u32);
-        table.contexts.push(context);
-        // A state that a widened context happens to equal may have been sent to an earlier one.
-        if !is_widened {
-            table.by_fingerprint.entry(fingerprint).or_default().push(context);
-        }
-        self.add(program, callee, Start::State(state))
+        (found.context, found.hit_limit)
     }
 
     pub fn procedure(&self, context: Context) -> ProcedureId {

@@ -28,13 +28,23 @@ pub(super) struct Equations {
     latest_calls: RefCell<FxHashMap<(Context, EdgeId), LatestCall>>,
 }
 
-/// A caller's state past the obligations of a call, and the callee's context.
-type Entered = (Dynamic, Context);
+/// A call that some run may make.
+#[derive(Clone)]
+pub(super) struct Entered {
+    /// The caller's state, past the obligations of the call.
+    caller: Dynamic,
+    pub callee: Context,
+    /// Whether it shares that context only because the callee has too many.
+    pub hit_limit: bool,
+}
 
 type LatestCall = (Dynamic, Option<Entered>);
 
 impl Equations {
     pub fn new(program: Rc<Program>, domain: AnyDomain, settings: &Settings) -> Result<Self, Stop> {
+        if settings.policy.tabulates() {
+            domain.expect_tabulation();
+        }
         let contexts = Contexts::new(&program, settings, domain.initial())?;
         Ok(Equations {
             dead_ends: dead_ends(&program),
@@ -87,23 +97,32 @@ impl Equations {
         }
         let passed = self.past_obligations(state.clone(), self.program[site].source);
         let context = (!passed.is_bottom()).then(|| self.callee_context(&passed, caller, site));
-        let entered = context.flatten().map(|context| (passed, context));
+        let entered = context.flatten().map(|(callee, hit_limit)| Entered {
+            caller: passed,
+            callee,
+            hit_limit,
+        });
         let latest = (state.clone(), entered.clone());
         self.latest_calls.borrow_mut().insert((caller, site), latest);
         entered
     }
 
-    fn callee_context(&self, state: &Dynamic, caller: Context, site: EdgeId) -> Option<Context> {
+    fn callee_context(
+        &self,
+        state: &Dynamic,
+        caller: Context,
+        site: EdgeId,
+    ) -> Option<(Context, bool)> {
         let call = self.call_at(site);
-        let limit = match self.policy {
-            ContextPolicy::Bounded(limit) if self.program[call.callee].recursive => Some(limit),
-            ContextPolicy::Bounded(_) | ContextPolicy::Full => None,
-            _ => return self.contexts.borrow().of_call(caller, site),
+        let bound = match self.policy {
+            ContextPolicy::Bounded(bound) => Some(bound),
+            ContextPolicy::Full => None,
+            _ => return Some((self.contexts.borrow().of_call(caller, site)?, false)),
         };
         let start = self.shared.domain.enter(state, call);
         let mut contexts = self.contexts.borrow_mut();
         (!start.is_bottom())
-            .then(|| contexts.tabulate(&self.program, &self.shared, call.callee, start, limit))
+            .then(|| contexts.tabulate(&self.program, &self.shared, call.callee, start, bound))
     }
 
     fn at_entry(
@@ -119,8 +138,8 @@ impl Equations {
         let mut joined = Dynamic::bottom();
         for (caller, site) in calls {
             let state = self.state(self.program[site].source, caller, lookup)?;
-            if let Some((state, _)) = self.enter(&state, caller, site) {
-                let start = self.shared.domain.enter(&state, self.call_at(site));
+            if let Some(entered) = self.enter(&state, caller, site) {
+                let start = self.shared.domain.enter(&entered.caller, self.call_at(site));
                 self.shared.join(&mut joined, &start);
             }
         }
@@ -136,7 +155,7 @@ impl Equations {
         let (edge, domain) = (&self.program[id], &self.shared.domain);
         let mut state = self.state(edge.source, context, lookup)?;
         if let Action::Call(call) = &edge.action {
-            let Some((caller, callee)) = self.enter(&state, context, id) else {
+            let Some(Entered { caller, callee, .. }) = self.enter(&state, context, id) else {
                 return Ok(Dynamic::bottom());
             };
             state = self.state(self.program[call.callee].exit, callee, lookup)?;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::contexts::calls_in;
-use super::equations::Equations;
+use super::equations::{Entered, Equations};
 use super::value::Located;
 use super::{Analysis, Analyzer, Context, Counters, Settings, Stop, Verdict, laws};
 use crate::domain::{AnyDomain, Invariant, ProgramDomain, erase};
@@ -42,6 +42,7 @@ impl Analyzer for Forward {
             settings: settings.clone(),
             contexts: vec![Vec::new(); program.procedures().len()],
             callees: FxHashMap::default(),
+            ran_out_of_contexts: false,
             verdicts: Vec::new(),
         };
         solved.follow_calls();
@@ -59,6 +60,7 @@ pub(super) struct Solved {
     /// on its way and left behind say nothing about the program.
     contexts: Vec<Vec<Context>>,
     callees: FxHashMap<(Context, EdgeId), Context>,
+    ran_out_of_contexts: bool,
     verdicts: Vec<Verdict>,
 }
 
@@ -75,7 +77,10 @@ impl Solved {
             self.contexts[procedure.index()].push(context);
             for (site, callee) in calls_in(&program, procedure) {
                 let state = self.state(program[site].source, context);
-                if let Some((_, entered)) = self.equations.enter(&state, context, site) {
+                if let Some(Entered { callee: entered, hit_limit, .. }) =
+                    self.equations.enter(&state, context, site)
+                {
+                    self.ran_out_of_contexts |= hit_limit;
                     self.callees.insert((context, site), entered);
                     pending.extend(seen.insert(entered).then_some((callee, entered)));
                 }
@@ -149,7 +154,8 @@ impl Analysis for Solved {
     }
 
     fn hit_limit(&self) -> bool {
-        self.points().any(|(_, _, state)| self.equations.shared.domain.hit_limit(&state))
+        self.ran_out_of_contexts
+            || self.points().any(|(_, _, state)| self.equations.shared.domain.hit_limit(&state))
     }
 
     fn disjuncts(&self, node: NodeId, context: Context) -> usize {

@@ -119,6 +119,11 @@ pub trait Analysis {
         false
     }
 
+    /// The hints that it found and used, as declarations that can be pasted into the program.
+    fn hints(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// How many cases the invariant at a node keeps apart; 0 if it is unreachable.
     fn disjuncts(&self, node: NodeId, context: Context) -> usize {
         usize::from(self.invariant(node, context).is_some())

@@ -7,6 +7,7 @@ mod interface;
 mod laws;
 pub(crate) mod meter;
 mod policy;
+mod table;
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]

@@ -19,7 +19,8 @@ pub enum ContextPolicy {
     /// `full`: those that start in the same abstract state. On recursion it may not end.
     Full,
     /// `bounded:T`: as `full`, but once a recursive procedure has more than T contexts, new ones
-    /// are widened (Schulze Frielinghaus's absVar, §3.8).
+    /// are widened (Schulze Frielinghaus's absVar, §3.8). So are those of any other procedure, past a
+    /// limit of at least T.
     Bounded(u32),
 }
 

@@ -127,3 +127,20 @@ fn a_long_chain_of_statements_overflows_no_stack() {
     let text = format!("procedure main() x: int {{ x := 0; {body} assert(x = 100000); }}");
     assert_eq!(proved_assertions(&intervals(), &settings(), &text), [true]);
 }
+
+#[test]
+fn calls_that_double_at_each_level_end_within_the_usual_fuel_and_say_so() {
+    let levels =
+        (1..=16).map(|level| format!("procedure p{level}() {{ p{0}(); p{0}(); }}", level - 1));
+    let text = format!(
+        "global n: int; procedure p0() {{ n := n + 1; }} {} procedure main() {{ n := 0; p16(); assert(n > 0); }}",
+        levels.collect::<String>()
+    );
+    let fuel = 1_000 * Program::parse(&text).unwrap().nodes().len() as u64;
+    for analyzer in [intervals(), zones()] {
+        let (_, analysis) = analyze(&analyzer, &Settings { fuel, ..settings() }, &text);
+        assert_eq!(analysis.verdicts(), [Verdict::Proved]);
+        assert!(analysis.hit_limit());
+    }
+    assert!(!analyze(&intervals(), &settings(), COUNTS_UP).1.hit_limit());
+}
