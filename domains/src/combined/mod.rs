@@ -16,11 +16,14 @@
 //! marks `b` as present. The heap side knows that the head reaches `b`, so `next[a]` is not `null`.
 //!
 //! It proves counters, array contents, index invariants and reference counts, at a cost quadratic in
-//! the dimensions for every step. A relation among three unknown integers is beyond it.
+//! the dimensions for every step.
 //!
-//! `pair` combines any two sides, `zones` is the integer side, and `declare` chooses its predicates.
+//! `pair` combines any two sides. `zones` is the integer side, to which `linear` can add equations
+//! among three or more quantities. `declare` chooses its predicates, and `infer` finds hints.
 
 mod declare;
+mod infer;
+mod linear;
 mod pair;
 #[cfg(test)]
 mod tests;
@@ -30,11 +33,27 @@ use std::rc::Rc;
 
 use crate::domain::{Compiled, ProgramDomain};
 use crate::lang::Program;
+use crate::shape::model::Options;
 use crate::shape::{Abstraction, Heap, ShapeDomain};
+pub use infer::Inferring;
+use linear::Integers;
 use pair::Pair;
-use zones::QuantifiedZones;
 
 /// The combination of the shape domain with quantified zones, for a program.
 pub fn domain(program: Rc<Program>, abstraction: Abstraction) -> impl ProgramDomain {
-    Compiled::new(ShapeDomain::<Pair<Heap, QuantifiedZones>>::new(program, abstraction))
+    Compiled::new(ShapeDomain::<Pair<Heap, Integers>>::new(program, abstraction))
+}
+
+/// [`domain`] with linear equations among variables, counts and the sizes of classes.
+pub fn linear(program: Rc<Program>) -> impl ProgramDomain {
+    with(program, Options { has_equations: true, ..Options::default() })
+}
+
+/// [`linear`], merging nothing in the first turns of a loop. It follows short structures exactly.
+pub fn unrolled(program: Rc<Program>) -> impl ProgramDomain {
+    with(program, Options { has_equations: true, unrolls: true, ..Options::default() })
+}
+
+fn with(program: Rc<Program>, options: Options) -> Compiled {
+    Compiled::new(ShapeDomain::<Pair<Heap, Integers>>::with(program, Abstraction::Subsets, options))
 }

@@ -293,3 +293,43 @@ fn partitionings_make_do_with_the_sorts_that_the_types_leave() {
         assert_eq!(left_open(&text), [""; 0], "{count} types");
     }
 }
+
+#[test]
+fn an_array_that_is_filled_up_to_n_is_defined_below_n() {
+    let text = |index| {
+        format!(
+            "global a[int]: int;
+             procedure fill(n: int) i: int; {{ i := 0; while (i != n) {{ a[i] := 1; i := i + 1; }} }}
+             procedure main(n: int, j: int) {{ assume(0 <= j && j < n); fill(n); assert(a[{index}] = 1); }}"
+        )
+    };
+    for index in ["j", "n - 1 - j", "n / 2", "(j + 7) % n"] {
+        assert_eq!(left_open(&text(index)), [""; 0], "{index}");
+    }
+    assert!(left_open(&text("j + 1")).contains(&"undefined-read"));
+}
+
+/// The count changes for whichever entry holds the buffer, which no variable points to by then.
+#[test]
+fn a_reference_may_be_dropped_before_its_count() {
+    let text = "type Entry, Buffer, User;
+        global next[Entry]: Entry, buffer[Entry]: Buffer, uses[Entry]: int, entries: Entry;
+        global later[User]: User, held[User]: Buffer, users: User;
+        function(numeric) Users(e: Entry) = card(u: User) held[u] = buffer[e] && buffer[e] != null;
+        predicate(numeric, abstraction) Counted(e: Entry) = uses[e] = Users[e];
+        procedure main() e: Entry; u: User; b: Buffer; {
+          entries := null; users := null;
+          while (*) {
+            e := new Entry; b := new Buffer; buffer[e] := b; uses[e] := 1; next[e] := entries; entries := e;
+            u := new User; held[u] := b; later[u] := users; users := u;
+          }
+          while (users != null) {
+            u := users; users := later[u]; b := held[u]; delete u;
+            e := entries;
+            while (buffer[e] != b) e := next[e];
+            uses[e] := uses[e] - 1;
+            assert(uses[e] >= 0);
+          }
+        }";
+    assert_eq!(left_open(text), [""; 0]);
+}

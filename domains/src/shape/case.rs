@@ -1,9 +1,8 @@
 //! One disjunct, and the operations that statements are made of.
 
-use super::logic::{
-    Class, ClassMap, Classes, Full, Infeasible, Names, Predicate, Row, Sort, Structure, Truth,
-};
+use super::logic::{Class, ClassMap, Classes, Full, Infeasible, Predicate, Sort, Structure, Truth};
 use super::model::{Core, Model, Number};
+use super::naming::Naming;
 use super::update::Update;
 use super::{Abstraction, KeyClasses, Side};
 use crate::base::Thresholds;
@@ -44,23 +43,26 @@ pub(crate) fn feasible<T>(
 pub(crate) struct Case<S> {
     pub facts: Structure,
     pub side: S,
+    /// The number of its model.
+    pub scope: usize,
+    /// The frames of the caller that it may return to, a bit for each.
+    pub origins: u64,
 }
+
+/// The origins of a case that may return to any frame.
+pub(super) const ANY_ORIGIN: u64 = !0;
 
 impl<S: Side> Case<S> {
     /// The memory in which nothing is defined or allocated.
     pub fn empty(model: &Model) -> Result<Self, Halt> {
         let vocabulary = model.vocabulary();
         let mut facts = Structure::new(vocabulary);
-        for sort in vocabulary.sorts().filter(|sort| sort.null().is_none()) {
+        for sort in vocabulary.sorts().filter(|&sort| model.scope.keys.contains(sort)) {
             facts.add(vocabulary, sort, true)?;
-        }
-        if let Some(stack) = &model.layout.stack {
-            let empty = Row::exactly(facts.members(stack.sort), facts.range(vocabulary, stack.top));
-            facts.set_row(stack.top, &[], empty);
         }
         let mut side = S::default();
         side.saturate(model, &mut facts, None)?;
-        Ok(Case { facts, side })
+        Ok(Case { facts, side, scope: model.number, origins: ANY_ORIGIN })
     }
 
     /// Itself with a further assumption, saturated.
@@ -139,7 +141,7 @@ impl<S: Side> Case<S> {
         match self.side.translate(model, &self.facts, sort, key) {
             KeyClasses::Exactly(class) => Ok(vec![(self, class)]),
             KeyClasses::Among(classes) => feasible(classes.into_iter().map(|class| {
-                self.refined(model, |Case { facts, side }| {
+                self.refined(model, |Case { facts, side, .. }| {
                     side.single_out(model, facts, (sort, class), key, &mut |_, _, _| {})
                 })
             })),
@@ -153,9 +155,10 @@ impl<S: Side> Case<S> {
         };
         let classes = classes & self.facts.summaries();
         if self.facts.nodes().len() + 2 * classes.len() > MOST_NODES_AFTER_HINT {
+            model.catalogue.hit_limit.set(true);
             return Ok(self);
         }
-        let split = |Case { facts, side }: &mut Self| {
+        let split = |Case { facts, side, .. }: &mut Self| {
             classes
                 .into_iter()
                 .try_for_each(|class| side.split_at(facts, class, at, &mut |_, _, _| {}))
@@ -164,8 +167,9 @@ impl<S: Side> Case<S> {
     }
 
     /// Its canonical abstraction.
-    pub fn blurred(&self, model: &Model, abstraction: &[Predicate]) -> Result<Self, Halt> {
-        let merged = |case: &Self| case.regrouped(&Names::new(&case.facts, abstraction).blur());
+    pub(super) fn blurred(&self, model: &Model, naming: &Naming) -> Result<Self, Halt> {
+        let abstraction = naming.abstraction();
+        let merged = |case: &Self| case.regrouped(&naming.names(&case.facts).blur());
         let split = match self.repartitioned(model, abstraction) {
             // Lines that have moved leave classes behind, and each new line would split them all.
             Err(Halt::Limit) => merged(self).repartitioned(model, abstraction),
@@ -176,12 +180,12 @@ impl<S: Side> Case<S> {
 
     /// Splits the classes of indices that lie across one of the lines among `abstraction`.
     fn repartitioned(&self, model: &Model, abstraction: &[Predicate]) -> Result<Self, Halt> {
-        let Case { mut facts, mut side } = self.clone();
+        let Case { mut facts, mut side, .. } = self.clone();
         side.repartition(model, &mut facts, abstraction, &mut |_, _, _| {})?;
         if facts != self.facts {
             side.saturate(model, &mut facts, Some(&self.facts))?;
         }
-        Ok(Case { facts, side })
+        Ok(Case { facts, side, ..*self })
     }
 
     /// The cases that an abstraction can express: TVLA's has no node of objects that may be empty.
@@ -212,7 +216,7 @@ impl<S: Side> Case<S> {
         if mixed.is_empty() {
             return Ok(vec![self]);
         }
-        let divide = |Case { facts, side }: &mut Self| {
+        let divide = |Case { facts, side, .. }: &mut Self| {
             for node in mixed {
                 let part = facts.split(node)?;
                 let row = facts.row(by, keys).forced(node.into(), false).forced(part.into(), true);
@@ -249,7 +253,7 @@ impl<S: Side> Case<S> {
         let mut update = Update::new(model, self.facts, self.side);
         write(&mut update);
         let (facts, side, since) = update.finish();
-        let mut case = Case { facts, side };
+        let mut case = Case { facts, side, scope: self.scope, origins: self.origins };
         case.collect_garbage(model);
         if let Some(sharp) = since {
             case.side.saturate(model, &mut case.facts, Some(&sharp))?;
@@ -258,7 +262,7 @@ impl<S: Side> Case<S> {
     }
 
     /// A deleted object is an individual only while something points to it.
-    fn collect_garbage(&mut self, model: &Model) {
+    pub fn collect_garbage(&mut self, model: &Model) {
         let dead = self.references(model) - self.facts.fixed() - self.live(model);
         if dead.is_empty() {
             return;
@@ -279,13 +283,18 @@ impl<S: Side> Case<S> {
     }
 
     pub fn regrouped(&self, map: &ClassMap) -> Self {
-        Case { facts: self.facts.regrouped(map), side: self.side.regrouped(&self.facts, map) }
+        Case {
+            facts: self.facts.regrouped(map),
+            side: self.side.regrouped(&self.facts, map),
+            ..*self
+        }
     }
 
     /// The join, or widening, with a case whose nodes are numbered alike.
     pub fn join_with(&mut self, other: &Self, thresholds: Option<&Thresholds>) {
         let own = self.facts.clone();
         self.facts.join_with(&other.facts);
+        self.origins |= other.origins;
         // A structure can grow only so often, and while it does a join is enough.
         let thresholds = thresholds.filter(|_| self.facts.is_below(&own));
         self.side.join_with(&other.side, [&own, &other.facts], thresholds);

@@ -14,22 +14,31 @@
 use std::fmt::{self, Debug};
 use std::rc::Rc;
 
-use super::memo::{Memoised, Shared};
+use smallvec::SmallVec;
+
+use super::case::feasible;
+use super::logic::Truth;
+use super::memo::{Memoised, Shared, Step};
 use super::model::Model;
 use super::naming::{Coarseness, Naming};
+use super::steps::each;
 use super::{Abstraction, Case, Halt, Side};
 use crate::base::Thresholds;
 use crate::lattice::Lattice;
+use crate::size_limit::SizeLimit;
 
 /// The most nodes that a merged structure may have, besides its nulls.
-const MOST_NODES: usize = 36;
+const MOST_NODES: SizeLimit = SizeLimit::new(36, 7);
+
+const MOST_CASES_OF_EQUAL_NAMES: SizeLimit = SizeLimit::new(256, 6);
+const MOST_CASES_OF_SUBSETS: SizeLimit = SizeLimit::new(64, 3);
 
 impl Abstraction {
     /// The most disjuncts that a state may have.
     pub(super) fn most_cases(self) -> usize {
         match self {
-            Abstraction::EqualNames => 256,
-            Abstraction::Subsets => 64,
+            Abstraction::EqualNames => MOST_CASES_OF_EQUAL_NAMES.get(),
+            Abstraction::Subsets => MOST_CASES_OF_SUBSETS.get(),
         }
     }
 }
@@ -37,12 +46,14 @@ impl Abstraction {
 /// The state of the shape domains.
 #[derive(Clone)]
 pub(crate) enum Disjunction<S> {
-    Nothing,
-    Cases(Cases<S>),
+    /// In the order of their models' numbers. There are several only where a context joins calls
+    /// that give the callee different scopes, and cases of different scopes are never compared.
+    Scopes(SmallVec<[Cases<S>; 1]>),
     /// What is left when even the coarsest abstraction does not fit.
     Anything,
 }
 
+/// The cases of one scope.
 #[derive(Clone)]
 pub(crate) struct Cases<S> {
     pub(super) model: Rc<Model>,
@@ -52,37 +63,122 @@ pub(crate) struct Cases<S> {
     pub(super) list: Vec<Shared<S>>,
 }
 
+impl<S: Side> From<Cases<S>> for Disjunction<S> {
+    fn from(cases: Cases<S>) -> Self {
+        Disjunction::Scopes((!cases.list.is_empty()).then_some(cases).into_iter().collect())
+    }
+}
+
 impl<S: Side> Disjunction<S> {
-    /// Replaces the cases by what `change` makes of them.
-    pub(super) fn replace(
-        &mut self,
-        change: impl FnOnce(&mut Cases<S>) -> Result<Vec<Shared<S>>, Halt>,
-    ) {
-        let Disjunction::Cases(cases) = self else { return };
-        match change(cases) {
-            Ok(list) if !list.is_empty() => cases.list = list,
-            Ok(_) | Err(Halt::Infeasible) => *self = Disjunction::Nothing,
-            Err(Halt::Limit) => *self = Disjunction::Anything,
+    pub(super) fn scopes(&self) -> &[Cases<S>] {
+        match self {
+            Disjunction::Scopes(scopes) => scopes,
+            Disjunction::Anything => &[],
         }
     }
 
-    /// Blurs every case, and merges those that the abstraction does not keep apart.
-    pub(super) fn normalise(&mut self) {
-        self.replace(|cases| cases.merged(&[], &Thresholds::NONE));
+    pub(super) fn in_scope(&self, of: &Model) -> Option<&Cases<S>> {
+        self.scopes().iter().find(|cases| cases.model.number == of.number)
+    }
+
+    /// Lets `change` work on the cases of each scope, and drops a scope that is left with none.
+    pub(super) fn change(&mut self, mut change: impl FnMut(&mut Cases<S>) -> Result<(), Halt>) {
+        let Disjunction::Scopes(scopes) = self else { return };
+        for cases in scopes.iter_mut() {
+            match change(cases) {
+                Ok(()) => {}
+                Err(Halt::Infeasible) => cases.list.clear(),
+                Err(Halt::Limit) => return *self = Disjunction::Anything,
+            }
+        }
+        scopes.retain(|cases| !cases.list.is_empty());
+    }
+
+    /// Combines the cases of the scopes that both have, and takes over the others.
+    fn absorb(
+        &mut self,
+        other: &Self,
+        combine: impl Fn(&mut Cases<S>, &Cases<S>) -> Result<(), Halt>,
+    ) {
+        if let Disjunction::Anything = other {
+            return *self = Disjunction::Anything;
+        }
+        self.change(|own| {
+            let Some(other) = other.in_scope(&own.model) else { return Ok(()) };
+            own.join_naming(other);
+            combine(own, other)
+        });
+        let Disjunction::Scopes(scopes) = self else { return };
+        for cases in other.scopes() {
+            if let Err(at) = scopes.binary_search_by_key(&cases.model.number, |it| it.model.number)
+            {
+                scopes.insert(at, cases.clone());
+            }
+        }
     }
 
     pub(super) fn widen(&mut self, next: &Self, thresholds: &Thresholds) {
-        match (&mut *self, next) {
-            (Disjunction::Cases(own), Disjunction::Cases(next)) => {
-                own.join_naming(next);
-                self.replace(|own| own.merged(&next.list, thresholds));
-            }
-            _ => self.join_with(next),
-        }
+        self.absorb(next, |own, next| {
+            own.merged(&next.list, thresholds).map(|list| own.list = list)
+        });
     }
 }
 
 impl<S: Side> Cases<S> {
+    /// Blurs every case, and merges those that the abstraction does not keep apart.
+    pub(super) fn normalise(&mut self) -> Result<(), Halt> {
+        self.list = self.merged(&[], &Thresholds::NONE)?;
+        Ok(())
+    }
+
+    /// Splits each case on which a predicate that keeps cases apart is ½.
+    pub(super) fn distinguish(&mut self) -> Result<(), Halt> {
+        let model = &*self.model;
+        if model.layout.distinguishing.is_empty() || self.naming.coarseness > Coarseness::Full {
+            return Ok(());
+        }
+        let decide = |case: Case<S>, predicate| match case.facts.get(predicate, &[]) {
+            Truth::Unknown => {
+                feasible([true, false].map(|it| case.clone().assuming(model, predicate, &[], it)))
+            }
+            _ => Ok(vec![case]),
+        };
+        let split = |case| {
+            let mut predicates = model.layout.distinguishing.iter();
+            predicates.try_fold(vec![case], |cases, &it| each(cases, |case| decide(case, it)))
+        };
+        self.list = each(&self.list, |case| case.after(Some(&Step::Distinguish), split))?;
+        Ok(())
+    }
+
+    /// Keeps all cases apart while there is room. Loop heads merge them.
+    fn join_with(&mut self, other: &Self) -> Result<(), Halt> {
+        let known = self.list.len();
+        for case in &other.list {
+            if !self.list[..known]
+                .iter()
+                .any(|own| Rc::ptr_eq(own, case) || case.embeds_by_number(own))
+            {
+                self.list.push(case.clone());
+            }
+        }
+        if self.list.len() > self.abstraction.most_cases() { self.normalise() } else { Ok(()) }
+    }
+
+    /// Only what a side has widened is narrowed. The facts stay as they are.
+    fn narrow_with(&mut self, next: &Self) {
+        let is_widened = self.list.iter().any(|stored| stored.case.side.is_widened());
+        let Some(shares) = is_widened.then(|| self.shares_of(next)).flatten() else { return };
+        for (stored, share) in self.list.iter_mut().zip(shares) {
+            let Some(share) = share.filter(|_| stored.case.side.is_widened()) else { continue };
+            let mut narrowed = stored.case.clone();
+            narrowed.side.narrow_with(&share.side, &share.facts);
+            if narrowed != stored.case {
+                *stored = Memoised::new(narrowed);
+            }
+        }
+    }
+
     fn join_naming(&mut self, other: &Self) {
         if self.naming != other.naming {
             Rc::make_mut(&mut self.naming).join_with(&other.naming);
@@ -140,7 +236,7 @@ impl<S: Side> Cases<S> {
             }
         }
         let facts = &case.case.facts;
-        let is_too_large = (facts.nodes() - facts.fixed()).len() > MOST_NODES;
+        let is_too_large = (facts.nodes() - facts.fixed()).len() > MOST_NODES.get();
         merged.insert(place.min(merged.len()), (signature, case));
         if is_too_large || merged.len() > self.abstraction.most_cases() {
             Err(Halt::Limit)
@@ -211,63 +307,37 @@ impl<S: Side> Cases<S> {
 
 impl<S: Side> Lattice for Disjunction<S> {
     fn bottom() -> Self {
-        Disjunction::Nothing
+        Disjunction::Scopes(SmallVec::new())
     }
 
     fn is_bottom(&self) -> bool {
-        matches!(self, Disjunction::Nothing)
+        matches!(self, Disjunction::Scopes(scopes) if scopes.is_empty())
     }
 
     fn leq(&self, other: &Self) -> bool {
+        let is_covered = |own: &Cases<S>| {
+            other.in_scope(&own.model).is_some_and(|it| own.list.iter().all(|case| it.covers(case)))
+        };
         match (self, other) {
-            (Disjunction::Nothing, _) | (_, Disjunction::Anything) => true,
-            (Disjunction::Cases(own), Disjunction::Cases(other)) => {
-                own.list.iter().all(|case| other.covers(case))
-            }
-            _ => false,
+            (_, Disjunction::Anything) => true,
+            (Disjunction::Anything, _) => false,
+            (Disjunction::Scopes(scopes), _) => scopes.iter().all(is_covered),
         }
     }
 
-    /// Keeps all cases apart while there is room. Loop heads merge them.
     fn join_with(&mut self, other: &Self) {
-        match (&mut *self, other) {
-            (Disjunction::Anything, _) | (_, Disjunction::Nothing) => {}
-            (Disjunction::Cases(own), Disjunction::Cases(other)) => {
-                own.join_naming(other);
-                let known = own.list.len();
-                for case in &other.list {
-                    if !own.list[..known]
-                        .iter()
-                        .any(|own| Rc::ptr_eq(own, case) || case.embeds_by_number(own))
-                    {
-                        own.list.push(case.clone());
-                    }
-                }
-                if own.list.len() > own.abstraction.most_cases() {
-                    self.normalise();
-                }
-            }
-            _ => self.clone_from(other),
-        }
+        self.absorb(other, Cases::join_with);
     }
 
     fn widen_with(&mut self, next: &Self) {
         self.widen(next, &Thresholds::NONE);
     }
 
-    /// Only what a side has widened is narrowed. The facts stay as they are.
     fn narrow_with(&mut self, next: &Self) {
-        let (Disjunction::Cases(own), Disjunction::Cases(next)) = (self, next) else { return };
-        let is_widened = own.list.iter().any(|stored| stored.case.side.is_widened());
-        let Some(shares) = is_widened.then(|| own.shares_of(next)).flatten() else { return };
-        for (stored, share) in own.list.iter_mut().zip(shares) {
-            let Some(share) = share.filter(|_| stored.case.side.is_widened()) else { continue };
-            let mut narrowed = stored.case.clone();
-            narrowed.side.narrow_with(&share.side, &share.facts);
-            if narrowed != stored.case {
-                *stored = Memoised::new(narrowed);
-            }
-        }
+        self.change(|own| {
+            next.in_scope(&own.model).inspect(|next| own.narrow_with(next));
+            Ok(())
+        });
     }
 }
 

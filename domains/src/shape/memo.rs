@@ -6,7 +6,10 @@
 //! depends on, so a remembered answer is the one that would be computed.
 
 use std::cell::RefCell;
+use std::hash::BuildHasher;
 use std::rc::Rc;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::logic::{Classes, Names};
 use super::model::Model;
@@ -18,12 +21,15 @@ use crate::lang::{EdgeId, NodeId, VarId};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Step {
     Execute(EdgeId),
+    Skip,
     /// The obligation at this position has this outcome.
     Decide(NodeId, usize, bool),
     Forget(Vec<VarId>),
-    Enter(usize),
-    Leave(usize),
+    /// The return to a site, and to the frame that has this number in the [`Pool`].
+    Return(usize, usize),
     Saturate,
+    /// Decides the predicates without arguments that keep cases apart.
+    Distinguish,
     /// With the abstraction predicates of this digest.
     Blur(u64),
 }
@@ -60,6 +66,35 @@ impl<S: Side> Memoised<S> {
         step: Option<&Step>,
         take: impl FnOnce(Case<S>) -> Result<Vec<Case<S>>, Halt>,
     ) -> Result<Vec<Shared<S>>, Halt> {
+        let share = |case: Case<S>| (case != self.case).then(|| Memoised::new(case));
+        self.recall(step, || Ok(take(self.case.clone())?.into_iter().map(share).collect()))
+    }
+
+    /// As [`Memoised::after`], where equal results of other steps are to be the same objects.
+    pub fn after_pooled(
+        self: &Shared<S>,
+        step: &Step,
+        pool: &Pool<S>,
+        take: impl FnOnce(Case<S>) -> Result<Vec<Case<S>>, Halt>,
+    ) -> Result<Vec<Shared<S>>, Halt> {
+        let share = |case| Some(pool.intern(case).1);
+        self.recall(Some(step), || Ok(take(self.case.clone())?.into_iter().map(share).collect()))
+    }
+
+    /// Itself in the form that a statement can read, unless that shows it to be infeasible.
+    pub fn saturated(self: &Shared<S>, model: &Model) -> Result<Option<Shared<S>>, Halt> {
+        if !self.case.side.is_widened() {
+            return Ok(Some(self.clone()));
+        }
+        let saturate = |case: Case<S>| Ok(vec![case.refined(model, |_| Ok(()))?.0]);
+        Ok(self.after(Some(&Step::Saturate), saturate)?.pop())
+    }
+
+    fn recall(
+        self: &Shared<S>,
+        step: Option<&Step>,
+        work_out: impl FnOnce() -> Successors<S>,
+    ) -> Result<Vec<Shared<S>>, Halt> {
         let owned = |successors: &Successors<S>| {
             let cases = successors.as_ref().map_err(|halt| *halt)?.iter();
             Ok(cases.map(|case| case.as_ref().unwrap_or(self).clone()).collect())
@@ -69,10 +104,9 @@ impl<S: Side> Memoised<S> {
         {
             return owned(known);
         }
-        let share = |case: Case<S>| (case != self.case).then(|| Memoised::new(case));
-        let successors = match take(self.case.clone()) {
+        let successors = match work_out() {
             Err(Halt::Infeasible) => Ok(Vec::new()),
-            outcome => outcome.map(|cases| cases.into_iter().map(share).collect()),
+            outcome => outcome,
         };
         let result = owned(&successors);
         self.successors.borrow_mut().extend(step.map(|step| (step.clone(), successors)));
@@ -82,8 +116,7 @@ impl<S: Side> Memoised<S> {
     pub fn names(&self, naming: &Naming) -> Rc<Names> {
         let mut cached = self.names.borrow_mut();
         cached.take_if(|(digest, _)| *digest != naming.digest());
-        let compute =
-            || (naming.digest(), Rc::new(Names::new(&self.case.facts, naming.abstraction())));
+        let compute = || (naming.digest(), Rc::new(naming.names(&self.case.facts)));
         cached.get_or_insert_with(compute).1.clone()
     }
 
@@ -93,7 +126,7 @@ impl<S: Side> Memoised<S> {
         model: &Model,
         naming: &Naming,
     ) -> Result<Option<Shared<S>>, Halt> {
-        let blur = |case: Case<S>| Ok(vec![case.blurred(model, naming.abstraction())?]);
+        let blur = |case: Case<S>| Ok(vec![case.blurred(model, naming)?]);
         Ok(self.after(Some(&Step::Blur(naming.digest())), blur)?.pop())
     }
 
@@ -115,7 +148,7 @@ impl<S: Side> Memoised<S> {
         let facts =
             Some(self.case.facts.regrouped(&map)).filter(|own| own.is_below(&other.case.facts))?;
         let side = self.case.side.regrouped(&self.case.facts, &map);
-        side.is_below(&facts, &other.case.side).then_some(Case { facts, side })
+        side.is_below(&facts, &other.case.side).then_some(Case { facts, side, ..self.case })
     }
 
     /// Whether it embeds in `other` in any way.
@@ -130,12 +163,51 @@ impl<S: Side> Memoised<S> {
     /// Compares what needs no map of the nodes. Most pairs of cases already differ there.
     fn may_embed(&self, other: &Memoised<S>) -> bool {
         let (own, other) = (&self.case, &other.case);
-        own.facts.may_embed_in(&other.facts) && own.side.may_be_below(&other.side)
+        own.origins & !other.origins == 0
+            && own.facts.may_embed_in(&other.facts)
+            && own.side.may_be_below(&other.side)
     }
 
     /// Whether it embeds in `other`, with each node going to the node of the same number.
     pub fn embeds_by_number(&self, other: &Memoised<S>) -> bool {
         let (own, other) = (&self.case, &other.case);
-        own.facts.is_below(&other.facts) && own.side.is_below(&own.facts, &other.side)
+        own.origins & !other.origins == 0
+            && own.facts.is_below(&other.facts)
+            && own.side.is_below(&own.facts, &other.side)
+    }
+}
+
+/// The cases at which procedures start and to which they return, each stored once. Contexts that
+/// have a case in common then share what is computed from it.
+pub(super) struct Pool<S> {
+    cases: RefCell<Vec<Shared<S>>>,
+    by_hash: RefCell<FxHashMap<u64, Vec<usize>>>,
+}
+
+impl<S: Side> Pool<S> {
+    pub fn new() -> Self {
+        Pool { cases: RefCell::default(), by_hash: RefCell::default() }
+    }
+
+    /// The stored case that equals this one, and its number.
+    pub fn intern(&self, case: Case<S>) -> (usize, Shared<S>) {
+        let (mut cases, mut by_hash) = (self.cases.borrow_mut(), self.by_hash.borrow_mut());
+        let hash =
+            FxBuildHasher.hash_one((case.scope, case.origins, &case.facts, case.side.digest()));
+        let alike = by_hash.entry(hash).or_default();
+        let number =
+            alike.iter().copied().find(|&it| cases[it].case == case).unwrap_or_else(|| {
+                alike.push(cases.len());
+                cases.push(Memoised::new(case));
+                cases.len() - 1
+            });
+        (number, cases[number].clone())
+    }
+}
+
+impl<S> Drop for Pool<S> {
+    /// A case can be its own successor by way of a loop, and every such cycle passes through here.
+    fn drop(&mut self) {
+        self.cases.get_mut().iter().for_each(|case| drop(case.successors.take()));
     }
 }

@@ -29,6 +29,7 @@ mod calls;
 mod case;
 mod disjunction;
 mod domain;
+mod expose;
 mod heap;
 mod invariant;
 mod leaks;
@@ -72,5 +73,6 @@ pub fn domain(program: Rc<Program>, abstraction: Abstraction) -> impl ProgramDom
 /// The predicates with which [`domain`] analyses a program; `None` if it has too many types.
 #[doc(hidden)]
 pub fn vocabulary(program: Rc<Program>) -> Option<logic::Vocabulary> {
-    domain::model_for::<Heap>(program).map(|model| model.vocabulary().clone())
+    domain::catalogue_for::<Heap>(program, &model::Options::default())
+        .map(|it| it.logic.vocabulary().clone())
 }

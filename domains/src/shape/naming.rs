@@ -4,15 +4,15 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::logic::{Predicate, Structure};
-use super::model::{Core, Model};
+use super::logic::{Classes, Meaning, Names, Predicate, Structure};
+use super::model::Model;
 
 /// How far a state had to be coarsened to stay within its limits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Coarseness {
     /// Not at all.
     Full,
-    /// Only core predicates name nodes, and there is one structure for each chain of calls.
+    /// Only core predicates name nodes, and there is one structure for each scope.
     CoreOnly,
     /// There is one structure, with a node for the live and one for the deleted objects of a type.
     Single,
@@ -22,6 +22,10 @@ pub(super) enum Coarseness {
 pub(super) struct Naming {
     /// Sorted.
     abstraction: Vec<Predicate>,
+    /// Those of `abstraction` that speak of a global which nothing reads.
+    unread: Vec<Predicate>,
+    /// If there are such, the variables and derived predicates that say what else holds an object.
+    holding: Vec<Predicate>,
     /// A hash of `abstraction`.
     digest: u64,
     /// The variables whose being `null` keeps disjuncts apart.
@@ -31,14 +35,49 @@ pub(super) struct Naming {
 
 impl Naming {
     pub fn new(model: &Model) -> Naming {
-        let mut naming = Naming {
-            abstraction: Vec::new(),
-            digest: 0,
-            decisive: Vec::new(),
-            coarseness: Coarseness::Full,
+        let is_enabled = |predicate| model.layout.abstraction.binary_search(&predicate).is_ok();
+        Naming::with(model, Coarseness::Full, is_enabled)
+    }
+
+    /// The abstraction by the predicates that are enabled, as far as the coarseness allows.
+    pub fn with(
+        model: &Model,
+        coarseness: Coarseness,
+        is_enabled: impl Fn(Predicate) -> bool,
+    ) -> Naming {
+        let (vocabulary, catalogue) = (model.vocabulary(), &model.catalogue);
+        let unary = vocabulary.predicates().map(|(it, _)| it).filter(|it| it.arity() == 1);
+        let is_allowed = |&predicate: &Predicate| match coarseness {
+            Coarseness::Full => true,
+            Coarseness::CoreOnly => vocabulary[predicate].meaning.is_core(),
+            Coarseness::Single => model.layout.universes.iter().any(|it| it.1 == Some(predicate)),
         };
-        naming.set(model.layout.abstraction.clone());
+        let (unread, read): (Vec<_>, Vec<_>) =
+            unary.clone().partition(|&it| catalogue.support(it).is_unread);
+        let holds = |&predicate: &Predicate| {
+            let is_pointer =
+                matches!(vocabulary[predicate].meaning, Meaning::Function | Meaning::Defined(_));
+            let is_default = model.layout.abstraction.binary_search(&predicate).is_ok();
+            !unread.is_empty() && is_pointer && is_default && catalogue.support(predicate).is_local
+        };
+        let holding = read.into_iter().filter(holds).collect();
+        let (abstraction, decisive) = Default::default();
+        let mut naming = Naming { abstraction, unread, holding, digest: 0, decisive, coarseness };
+        naming.set(unary.filter(is_allowed).filter(|&it| is_enabled(it)).collect());
         naming
+    }
+
+    /// A global that nothing reads matters only to the leak check. So it names just the classes
+    /// that nothing else is known to hold.
+    pub fn names(&self, facts: &Structure) -> Names {
+        let holding = self.holding.iter().filter(|&&predicate| self.is_enabled(predicate));
+        let held = holding.fold(Classes::NONE, |all, &it| all | facts.row(it, &[]).certain());
+        let among = |predicate| !held.when(self.unread.contains(&predicate));
+        Names::by(facts, self.abstraction.iter().map(|&predicate| (predicate, among(predicate))))
+    }
+
+    pub fn is_enabled(&self, predicate: Predicate) -> bool {
+        self.abstraction.binary_search(&predicate).is_ok()
     }
 
     pub fn abstraction(&self) -> &[Predicate] {
@@ -70,22 +109,20 @@ impl Naming {
 
     /// Becomes as coarse as both. So it changes only finitely often at a loop head.
     pub fn join_with(&mut self, other: &Naming) {
-        self.retain(|predicate| other.abstraction.binary_search(predicate).is_ok());
+        self.retain(|predicate| other.is_enabled(*predicate));
         self.decisive.retain(|variable| other.decisive.contains(variable));
         self.coarseness = self.coarseness.max(other.coarseness);
     }
 
     /// Goes to the next coarser abstraction, if there is one.
     pub fn coarsen(&mut self, model: &Model) -> bool {
-        self.coarseness = match self.coarseness {
+        let coarseness = match self.coarseness {
             Coarseness::Full => Coarseness::CoreOnly,
             Coarseness::CoreOnly => Coarseness::Single,
             Coarseness::Single => return false,
         };
-        let keeps_all = self.coarseness == Coarseness::CoreOnly;
-        let cores =
-            model.layout.cores.iter().filter(|(_, core)| keeps_all || matches!(core, Core::Live));
-        self.retain(|predicate| cores.clone().any(|(core, _)| core == predicate));
+        let coarser = Naming::with(model, coarseness, |predicate| self.is_enabled(predicate));
+        *self = Naming { decisive: std::mem::take(&mut self.decisive), ..coarser };
         true
     }
 
@@ -97,12 +134,13 @@ impl Naming {
             Coarseness::CoreOnly => &[],
             Coarseness::Single => return 0,
         };
-        let enabled =
-            variables.iter().filter(|variable| self.abstraction.binary_search(variable).is_ok());
-        let calls =
-            model.layout.sites.iter().filter(|site| !site.pushes).filter_map(|site| site.mark);
-        let top = model.layout.stack.iter().map(|stack| stack.top);
-        enabled.copied().chain(calls).chain(top).fold(0, |hash, predicate| {
+        let enabled = variables
+            .iter()
+            .filter(|&&variable| self.is_enabled(variable) && !self.unread.contains(&variable));
+        let hinted =
+            model.layout.distinguishing.iter().filter(|_| self.coarseness == Coarseness::Full);
+        let top = model.layout.stacks.iter().map(|stack| stack.top);
+        enabled.chain(hinted).copied().chain(top).fold(0, |hash, predicate| {
             let row = facts.row(predicate, &[]);
             FxBuildHasher.hash_one((hash, row.holds & facts.fixed(), row.fails & facts.fixed()))
         })

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use super::Halt;
 use super::logic::{Class, ClassMap, Classes, Infeasible, Predicate, Sort, Structure, Transition};
-use super::model::{Bound, Builder, Dimension, Model, Number, Stage};
+use super::model::{Bound, Builder, Dimension, Equation, Model, Number, Stage};
 use crate::base::Thresholds;
 use crate::lang::{Relation, VarId};
 
@@ -81,6 +81,37 @@ pub(crate) trait Side: Clone + Debug + Default + PartialEq + 'static {
     /// Drops what is known of these dimensions.
     fn forget(&mut self, _gone: &dyn Fn(Dimension) -> bool) {}
 
+    /// Keeps only what is known of these dimensions, for a structure that has lost other classes.
+    fn project(&mut self, _facts: &Structure, _kept: &dyn Fn(Dimension) -> bool) {}
+
+    /// Adds what another knows. The two have no dimension in common that belongs to a class.
+    fn meet_with(&mut self, _other: &Self, _facts: &Structure) {}
+
+    /// The dimensions with a bound against one of `these` that does not follow from their ranges.
+    fn related_to(&self, _these: &dyn Fn(Dimension) -> bool) -> Vec<Dimension> {
+        Vec::new()
+    }
+
+    /// Whether it knows anything of a dimension, which is then defined.
+    fn constrains(&self, _: Dimension) -> bool {
+        false
+    }
+
+    /// The value of a dimension, if it knows that.
+    fn constant(&self, _: Dimension) -> Option<i64> {
+        None
+    }
+
+    /// A hash on which equal sides agree.
+    fn digest(&self) -> u64 {
+        0
+    }
+
+    /// Whether it has dropped something for want of room.
+    fn hit_limit(&self) -> bool {
+        false
+    }
+
     /// Assumes a comparison.
     fn assume(&mut self, _facts: &Structure, _: &Number, _: Relation, _: &Number) {}
 
@@ -140,7 +171,12 @@ pub(crate) trait Side: Clone + Debug + Default + PartialEq + 'static {
         true
     }
 
-    /// All that it knows besides the facts.
+    /// With [`Side::bounds`], all that it knows besides the facts.
+    fn equations(&self) -> Vec<Equation> {
+        Vec::new()
+    }
+
+    /// Its bounds on differences.
     fn bounds(&self) -> Vec<Bound> {
         Vec::new()
     }

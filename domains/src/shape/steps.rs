@@ -1,15 +1,16 @@
 //! What expressions, conditions and statements do to one case.
 
 use super::case::feasible;
-use super::logic::{Class, Classes, Predicate, Sort, Truth};
+use super::logic::{Class, Classes, Sort, Truth};
 use super::model::{Model, Number, Place, Universe, line};
 use super::update::Value;
 use super::{Abstraction, Case, Halt, Side};
 use crate::lang::hints::{Directive, Subject};
 use crate::lang::{Action, Arithmetic, Comparison, Condition, Expr, Relation, Type, TypeId, VarId};
+use crate::size_limit::SizeLimit;
 
 /// The most cases that the operands of one statement may be split into.
-const MOST_CASES: usize = 256;
+const MOST_CASES: SizeLimit = SizeLimit::new(256, 24);
 
 /// Cases, each with something found in it. Infeasible ones are left out, so the error is a limit.
 pub(super) type Cases<S, T> = Result<Vec<(Case<S>, T)>, Halt>;
@@ -24,7 +25,7 @@ pub(super) fn each<T, U>(
         cases.into_iter().map(step).filter(|outcome| !matches!(outcome, Err(Halt::Infeasible)))
     {
         all.extend(outcome?);
-        if all.len() > MOST_CASES {
+        if all.len() > MOST_CASES.get() {
             return Err(Halt::Limit);
         }
     }
@@ -99,7 +100,11 @@ impl<'m> Steps<'m> {
                 [(); 2].map(|()| numbers.next().unwrap_or(Number::Constant(0.into())));
             (case, number(Number::Arithmetic(operation, Box::new([left, right]))))
         };
-        Ok(crate::stack::grown(|| self.values(case, operands))?.into_iter().map(combine).collect())
+        let cases = crate::stack::grown(|| self.values(case, operands))?.into_iter().map(combine);
+        match operation == Arithmetic::Remainder && self.model.catalogue.has_equations {
+            true => each(cases, |(case, value)| self.unwrap_remainder(case, value)),
+            false => Ok(cases.collect()),
+        }
     }
 
     pub fn values<'e, S: Side>(
@@ -246,9 +251,8 @@ impl<'m> Steps<'m> {
                     each(self.keys(case, view, keys)?, |(case, keys)| {
                         let store =
                             |case: Case<S>| case.update(model, |u| u.store(place, &keys, &value));
-                        feasible(
-                            self.expose_subtree(case, place.value, &keys)?.into_iter().map(store),
-                        )
+                        let cases = self.before_store(case, (place, view), &keys, value.node())?;
+                        feasible(cases.into_iter().map(store))
                     })
                 })
             }
@@ -267,11 +271,7 @@ impl<'m> Steps<'m> {
                     .into_iter()
                     .filter(|(case, value)| case.live(model).contains(value.node()));
                 each(objects, |(case, object)| {
-                    let fields = model.layout.trees.iter().flat_map(|tree| &tree.fields);
-                    let mut fields = fields.filter(|&&field| model.range_of(field) == sort);
-                    let cases = fields.try_fold(vec![case], |cases, &field| {
-                        each(cases, |case| self.expose_subtree(case, Some(field), &[object.node()]))
-                    })?;
+                    let cases = self.before_delete(case, sort, object.node())?;
                     let delete =
                         |case: Case<S>| case.update(model, |u| u.delete(sort, object.node()));
                     feasible(cases.into_iter().map(delete))
@@ -289,40 +289,8 @@ impl<'m> Steps<'m> {
     ) -> Result<Vec<Case<S>>, Halt> {
         let store =
             |case: Case<S>| case.update(self.model, |u| u.store(self.plain(target), &[], value));
-        feasible(self.separate_subtree(case, value.node())?.into_iter().map(store))
-    }
-
-    /// The nodes below `root` in a tree are split from the rest, so that a cut can be followed exactly.
-    fn separate_subtree<S: Side>(self, case: Case<S>, root: Class) -> Result<Vec<Case<S>>, Halt> {
-        self.model.layout.trees.iter().try_fold(vec![case], |cases, tree| {
-            each(cases, |case| case.divide(self.setting(), tree.paths, &[root]))
-        })
-    }
-
-    /// Does the same for each reference among `values`.
-    pub fn separate_subtrees<S: Side>(
-        self,
-        case: Case<S>,
-        values: &[Value],
-    ) -> Result<Vec<Case<S>>, Halt> {
-        values.iter().try_fold(vec![case], |cases, value| {
-            each(cases, |case| self.separate_subtree(case, value.node()))
-        })
-    }
-
-    /// Does the same for the subtree that hangs from a field, if that is a field of a tree.
-    fn expose_subtree<S: Side>(
-        self,
-        case: Case<S>,
-        field: Option<Predicate>,
-        parent: &[Class],
-    ) -> Result<Vec<Case<S>>, Halt> {
-        let is_branch = |field: &Predicate| {
-            self.model.layout.trees.iter().any(|tree| tree.fields.contains(field))
-        };
-        let Some(field) = field.filter(is_branch) else { return Ok(vec![case]) };
-        let children = case.focus(self.setting(), field, parent, !Classes::NONE)?;
-        each(children, |(case, child)| self.separate_subtree(case, child))
+        let cases = self.before_assignment(case, self.plain(target), value.node())?;
+        feasible(cases.into_iter().map(store))
     }
 
     fn follow_hint<S: Side>(
@@ -332,7 +300,9 @@ impl<'m> Steps<'m> {
     ) -> Result<Vec<Case<S>>, Halt> {
         match directive {
             Directive::Enable(Subject::Variable(variable)) => {
-                let cases = self.load(case, self.plain(*variable), &[], !Classes::NONE)?;
+                // A hint may name a global that its procedure cannot touch.
+                let Some(place) = self.model.layout.place(*variable) else { return Ok(vec![case]) };
+                let cases = self.load(case, place, &[], !Classes::NONE)?;
                 Ok(cases.into_iter().map(|(case, _)| case).collect())
             }
             Directive::Enable(Subject::Predicate(id)) => match self.model.layout.hinted.get(id) {

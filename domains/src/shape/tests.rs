@@ -1,8 +1,10 @@
 //! The shape domains on whole programs. Every analysis is also tested against runs.
 
-use super::model::Model;
+use super::model::{Catalogue, Options};
 use super::{Abstraction, Heap, Side, domain};
-use crate::analysis::{Analysis, Context, ContextPolicy, Forward, Settings, Verdict, testing};
+use crate::analysis::{
+    Analysis, Analyzer, Context, ContextPolicy, Forward, Settings, Verdict, testing,
+};
 use crate::domain::Membership;
 use crate::lang::Program;
 use crate::lang::concrete::{RunOptions, run};
@@ -31,7 +33,11 @@ pub(crate) fn membership(program: &Program, analysis: &dyn Analysis) -> (usize, 
 }
 
 /// The kinds of the checks that are not proved.
-pub(crate) fn unproved(analyzer: &Forward, settings: &Settings, text: &str) -> Vec<&'static str> {
+pub(crate) fn unproved(
+    analyzer: &dyn Analyzer,
+    settings: &Settings,
+    text: &str,
+) -> Vec<&'static str> {
     let (program, analysis) = testing::analyze(analyzer, settings, text);
     let (inside, outside) = membership(&program, &*analysis);
     assert!(inside > 0 && outside == 0, "{inside} states inside and {outside} outside");
@@ -247,8 +253,9 @@ fn a_list_is_shown_and_drawn() {
     assert!(drawn.starts_with("digraph") && drawn.contains("peripheries=2"), "{drawn}");
 }
 
-fn model(text: &str) -> Model {
-    Model::new(Program::parse(text).unwrap().into(), true, Heap::declare).unwrap()
+fn model(text: &str) -> Catalogue {
+    Catalogue::new(Program::parse(text).unwrap().into(), &Options::default(), true, Heap::declare)
+        .unwrap()
 }
 
 /// Overlapping partitionings would make up for one shared sort, but there are only a few of them.
@@ -276,7 +283,8 @@ fn a_variable_that_is_dead_wherever_nodes_merge_gets_no_reachability() {
            while (list != null) { rest := next[list]; delete list; list := rest; }
          }",
     );
-    let is_declared = |name: &str| model.vocabulary().predicates().any(|(_, it)| it.name == name);
+    let is_declared =
+        |name: &str| model.logic.vocabulary().predicates().any(|(_, it)| it.name == name);
     assert_eq!(["list.next*", "fresh.next*", "rest.next*"].map(is_declared), [true, false, false]);
 }
 
@@ -286,4 +294,15 @@ fn a_guard_on_constants_is_decided_without_an_integer_side() {
         |guard| format!("procedure main() {{ head := null; if ({guard}) next[head] := null; }}");
     assert_eq!(left_open(&with_lists(&text("2 < 1"))), [""; 0]);
     assert_eq!(left_open(&with_lists(&text("1 < 2"))), ["null-dereference"]);
+}
+
+#[test]
+fn owned_structures_need_no_hint() {
+    for text in [
+        include_str!("../../../suites/programs/heap/list-of-lists.pbj"),
+        include_str!("../../../suites/programs/heap/prepend-to-owned-list.pbj"),
+        include_str!("../../../suites/programs/heap/parent-set-in-constructor.pbj"),
+    ] {
+        assert_eq!(left_open(text), [""; 0], "{text}");
+    }
 }

@@ -4,9 +4,9 @@
 use std::collections::BTreeSet;
 
 use crate::lang::hints::Directive;
-use crate::lang::{Action, Arithmetic, Expr, Relation, VarId};
+use crate::lang::{Action, Arithmetic, Expr, Relation, Role, VarId};
 use crate::shape::logic::Sort;
-use crate::shape::model::{Builder, Cut, Line, Quantity, Storage, dividing_lines, line};
+use crate::shape::model::{Builder, Cut, Flow, Line, Quantity, Storage, dividing_lines, line};
 
 /// Each line can double the classes, so a sort gets no more from one procedure's variables.
 const MOST_LINES: usize = 8;
@@ -20,6 +20,8 @@ pub(super) fn infer(builder: &mut Builder<'_>) {
                 owners.push(owner);
                 if owners.iter().filter(|&&other| other == owner).count() <= MOST_LINES {
                     builder.cut(sort, variable, offset);
+                } else {
+                    builder.hit_limit = true;
                 }
             }
         }
@@ -46,6 +48,17 @@ fn lines(builder: &Builder<'_>, sort: Sort) -> Vec<Line> {
     let indices: BTreeSet<_> = used.iter().filter_map(|(variable, _)| *variable).collect();
     let feeds_index = |variable| !usage.copies_of(variable).is_disjoint(&indices);
 
+    // `i != n` ends a loop as `i < n` does, if `n` is given from outside and `i` counts up.
+    let is_counted_up_to = |index: VarId, limit: Option<VarId>| {
+        let counts_up =
+            |flow: &Flow| flow.target == index && line(&flow.value) == Some((Some(index), 1));
+        let is_given = |it: VarId| {
+            matches!(builder.program[it].role, Role::Global | Role::Parameter)
+                && !indices.contains(&it)
+        };
+        limit.is_some_and(is_given) && usage.flows.iter().any(counts_up)
+    };
+
     let mut limits = Vec::new();
     for edge in &usage.edges {
         let Action::Assume(comparison) = &edge.action else { continue };
@@ -56,11 +69,14 @@ fn lines(builder: &Builder<'_>, sort: Sort) -> Vec<Line> {
         for ([index, limit], relation) in sides {
             if let (Some((Some(index), shift)), Some((limit, offset))) = (line(index), line(limit))
                 && indices.contains(&index)
-                && !relation.is_equality()
+                && (!relation.is_equality()
+                    || relation == Relation::Ne && is_counted_up_to(index, limit))
             {
                 limits.push((
                     limit,
-                    offset - shift - i64::from(matches!(relation, Relation::Lt | Relation::Ge)),
+                    offset
+                        - shift
+                        - i64::from(matches!(relation, Relation::Lt | Relation::Ge | Relation::Ne)),
                 ));
             }
         }
@@ -153,9 +169,10 @@ impl Builder<'_> {
             }
         };
         let atom = self.atom(&format!("≤{line}"), &[sort], terms, (offset, false));
-        if self.layout.cuts.iter().all(|cut| cut.atom != atom) {
-            self.layout.cuts.push(Cut { sort, atom });
-            self.layout.abstraction.push(self.layout.atoms[atom].predicate);
+        let predicate = self.layout.atoms[atom].predicate;
+        if self.layout.cuts.iter().all(|cut| cut.predicate != predicate) {
+            self.layout.cuts.push(Cut { sort, predicate });
+            self.layout.abstraction.push(predicate);
         }
     }
 }

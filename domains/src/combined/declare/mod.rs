@@ -5,6 +5,8 @@ mod counts;
 mod lines;
 mod overlaps;
 
+pub(super) use counts::is_step;
+
 use crate::shape::model::{Builder, Stage};
 
 pub(super) fn declare(builder: &mut Builder<'_>, after: Stage) {
@@ -12,7 +14,9 @@ pub(super) fn declare(builder: &mut Builder<'_>, after: Stage) {
         Stage::Variables => builder.declare_overlaps(),
         Stage::Sites => {}
         Stage::Hints => {
-            builder.declare_hinted_lines();
+            if !builder.options.ignores_own_hints {
+                builder.declare_hinted_lines();
+            }
             lines::infer(builder);
             counts::infer(builder);
         }

@@ -30,7 +30,9 @@ impl Builder<'_> {
                 continue;
             }
             let (mut sorts, mut moved) = (vec![first], FxHashMap::default());
-            for indices in self.index_groups(first).into_iter().skip(1).take(room) {
+            let groups = self.index_groups(first);
+            self.hit_limit |= groups.len() > room + 1;
+            for indices in groups.into_iter().skip(1).take(room) {
                 self.layout.universes.push((Universe::Keys(Type::Int), None));
                 let sort = self.vocabulary.value_sort("int");
                 moved.extend(indices.into_iter().map(|index| (index, sort)));
@@ -56,7 +58,7 @@ impl Builder<'_> {
         }
         let lifetime = |&index: &VarId| {
             let local = self.program[index].owner;
-            (index, local.map(|_| defined_at(self.program, &self.usage.edges, index)))
+            (index, local.map(|_| defined_at(self.program, index)))
         };
         let lifetimes: FxHashMap<_, Option<BTreeSet<NodeId>>> =
             indices.iter().map(lifetime).collect();
@@ -146,6 +148,9 @@ impl Builder<'_> {
     /// A quantifier may range over any one partitioning, so sharpening takes the best answer.
     fn equate(&mut self, original: Predicate, declaration: &Declaration, again: Formula) {
         let copy = self.define(&declaration.name, &declaration.sorts, again);
+        if self.local.contains(&original) {
+            self.local.insert(copy);
+        }
         let parameters = declaration.parameters();
         let [one, other] = [original, copy].map(|own| own.of(parameters.iter().copied()));
         for theorem in [one.clone().implies(other.clone()), other.implies(one)] {
@@ -203,8 +208,11 @@ impl Copier {
                 builder.layout.atoms[copy].predicate
             }
         };
+        if builder.local.contains(&original) {
+            builder.local.insert(copy);
+        }
         let layout = &mut builder.layout;
-        let is_line = layout.cuts.iter().any(|cut| layout.atoms[cut.atom].predicate == original);
+        let is_line = layout.cuts.iter().any(|cut| cut.predicate == original);
         if !is_line && layout.abstraction.contains(&original) {
             layout.abstraction.push(copy);
         }

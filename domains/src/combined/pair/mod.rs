@@ -12,7 +12,7 @@ mod tests;
 use crate::base::Thresholds;
 use crate::lang::{Relation, VarId};
 use crate::shape::logic::{Class, ClassMap, Infeasible, Predicate, Sort, Structure, Transition};
-use crate::shape::model::{Bound, Builder, Dimension, Model, Number, Stage};
+use crate::shape::model::{Bound, Builder, Dimension, Equation, Model, Number, Stage};
 use crate::shape::{Halt, KeyClasses, OnSplit, Side};
 
 /// The two sides could trade ever tighter bounds, so saturation stops after this many rounds.
@@ -100,6 +100,40 @@ impl<A: Side, B: Side> Side for Pair<A, B> {
     fn forget(&mut self, gone: &dyn Fn(Dimension) -> bool) {
         self.0.forget(gone);
         self.1.forget(gone);
+    }
+
+    fn project(&mut self, facts: &Structure, kept: &dyn Fn(Dimension) -> bool) {
+        self.0.project(facts, kept);
+        self.1.project(facts, kept);
+    }
+
+    fn meet_with(&mut self, other: &Self, facts: &Structure) {
+        self.0.meet_with(&other.0, facts);
+        self.1.meet_with(&other.1, facts);
+    }
+
+    fn related_to(&self, these: &dyn Fn(Dimension) -> bool) -> Vec<Dimension> {
+        [self.0.related_to(these), self.1.related_to(these)].concat()
+    }
+
+    fn constrains(&self, dimension: Dimension) -> bool {
+        self.0.constrains(dimension) || self.1.constrains(dimension)
+    }
+
+    fn constant(&self, dimension: Dimension) -> Option<i64> {
+        self.0.constant(dimension).or_else(|| self.1.constant(dimension))
+    }
+
+    fn equations(&self) -> Vec<Equation> {
+        [self.0.equations(), self.1.equations()].concat()
+    }
+
+    fn digest(&self) -> u64 {
+        self.0.digest() ^ self.1.digest().rotate_left(1)
+    }
+
+    fn hit_limit(&self) -> bool {
+        self.0.hit_limit() || self.1.hit_limit()
     }
 
     fn assume(&mut self, facts: &Structure, left: &Number, relation: Relation, right: &Number) {

@@ -35,6 +35,17 @@ fn times(factor: i64, bound: i64) -> i64 {
     }
 }
 
+/// Whether a number has a constant that a matrix cannot hold.
+pub(super) fn has_huge_constant(number: &Number) -> bool {
+    match number {
+        Number::Constant(value) => {
+            !i64::try_from(value).is_ok_and(|it| clamped(it) == it && it != UNBOUNDED)
+        }
+        Number::Arithmetic(_, both) => crate::stack::grown(|| both.iter().any(has_huge_constant)),
+        Number::Dimension(_) | Number::Unknown => false,
+    }
+}
+
 impl Sum {
     pub fn within(below: i64, above: i64) -> Sum {
         Sum { terms: SmallVec::new(), above, below }
@@ -275,8 +286,12 @@ impl QuantifiedZones {
         else {
             return None;
         };
-        let (operand, margin) = if *operation == Arithmetic::Remainder { (1, -1) } else { (0, 0) };
-        let operand = self.linearise(&operands[operand]);
-        self.entails(&operand.negated()).then(|| operand.offset(margin))
+        let [dividend, divisor] = operands.each_ref().map(|operand| self.linearise(operand));
+        if *operation == Arithmetic::Remainder {
+            return self.entails(&divisor.negated()).then(|| divisor.offset(-1));
+        }
+        let shrinks = self.entails(&dividend.negated().offset(1))
+            && self.entails(&divisor.negated().offset(2));
+        self.entails(&dividend.negated()).then(|| dividend.offset(-i64::from(shrinks)))
     }
 }

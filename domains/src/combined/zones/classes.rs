@@ -49,6 +49,9 @@ pub(super) fn regrouped(matrix: &Matrix, facts: &Structure, map: &ClassMap) -> M
     }
     all.sort_unstable();
     Matrix::tabulate(all.iter().map(|(dimension, _)| *dimension).collect(), |row, column| {
+        if let ([left], [right]) = (&all[row].1[..], &all[column].1[..]) {
+            return matrix.at(*left, *right);
+        }
         let pairs = all[row]
             .1
             .iter()
@@ -88,12 +91,13 @@ fn bound(matrix: &Matrix, left: Standing, right: Standing) -> Option<i64> {
 
 pub(super) fn is_below(own: &Matrix, facts: &Structure, other: &Matrix) -> bool {
     let standings = standings(own, facts, other.dimensions());
-    standings.iter().enumerate().all(|(row, &left)| {
-        let mut columns = standings.iter().enumerate();
-        columns.all(|(column, &right)| {
-            row == column || bound(own, left, right) <= Some(other.at(row, column))
-        })
-    })
+    standings.iter().enumerate().filter(|(_, left)| **left != Standing::Vacuous).all(
+        |(row, &left)| {
+            standings.iter().zip(other.row(row)).enumerate().all(|(column, (&right, &most))| {
+                most == UNBOUNDED || row == column || bound(own, left, right) <= Some(most)
+            })
+        },
+    )
 }
 
 /// The order on the dimensions that belong to no class.

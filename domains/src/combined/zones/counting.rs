@@ -24,7 +24,7 @@ fn total(facts: &Structure, classes: Classes) -> Sum {
 
 impl Count {
     /// Its dimensions, each with the row that it counts.
-    fn rows(&self, model: &Model, facts: &Structure) -> Vec<(Dimension, Row)> {
+    pub(super) fn rows(&self, model: &Model, facts: &Structure) -> Vec<(Dimension, Row)> {
         let is_undefined = |variable| facts.row(variable, &[]).holds.contains(Class::UNDEFINED);
         match model.vocabulary()[self.counted].sorts[..] {
             [_] if !self.variable.is_some_and(is_undefined) => {

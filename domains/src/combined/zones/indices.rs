@@ -70,6 +70,12 @@ impl QuantifiedZones {
         if let Some(ceiling) = ceiling {
             self.constrain(facts, &excess(single, &ceiling), Classes::NONE);
         }
+        // Two classes that came from the two sides of a join are related only through the key's terms.
+        for &(_, term) in &sum.terms {
+            if let Some(position) = self.matrix().find(term) {
+                self.matrix_mut().pivot(position, !facts.present());
+            }
+        }
         for other in siblings {
             self.relate(facts, &excess(other, &value), Relation::Ne, other.into());
         }
@@ -101,7 +107,7 @@ impl QuantifiedZones {
     ) -> Result<(), Halt> {
         let before = facts.nodes();
         for cut in &model.layout.cuts {
-            let atom = &model.layout.atoms[cut.atom];
+            let atom = model.layout.atom(cut.predicate);
             if abstraction.binary_search(&atom.predicate).is_err()
                 || atom.is_defined(facts, &[]) != Truth::True
             {

@@ -10,6 +10,9 @@
 //! **Example.** From `least ≤ value[A]` and `value[A] ≤ most`, `least ≤ most` follows only once `A`
 //! is present. If `least > most` is known instead, the cycle through `A` is negative: `A` is empty.
 
+use std::rc::Rc;
+
+use super::dimensions::Dimensions;
 use crate::shape::logic::{Class, Classes};
 use crate::shape::model::{Bound, Dimension, Quantity};
 
@@ -41,15 +44,14 @@ impl Dimension {
 /// Bounds on differences. The constant 0 is the first dimension, and one that is missing is free.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Matrix {
-    /// Sorted.
-    dimensions: Vec<Dimension>,
+    dimensions: Rc<Dimensions>,
     /// Row by row. The diagonal compares each member with itself, so it is 0 unless there is none.
     bounds: Vec<i64>,
 }
 
 impl Default for Matrix {
     fn default() -> Self {
-        Matrix { dimensions: vec![Quantity::ZERO.scalar()], bounds: vec![0] }
+        Matrix::tabulate(vec![Quantity::ZERO.scalar()], |_, _| 0)
     }
 }
 
@@ -62,23 +64,16 @@ impl Matrix {
             bounds
                 .extend((0..size).map(|column| if row == column { 0 } else { bound(row, column) }));
         }
-        Matrix { dimensions, bounds }
+        Matrix { dimensions: Rc::new(Dimensions::new(dimensions)), bounds }
     }
 
     pub fn dimensions(&self) -> &[Dimension] {
         &self.dimensions
     }
 
+    #[inline]
     pub fn find(&self, dimension: Dimension) -> Option<usize> {
-        self.search(dimension).ok()
-    }
-
-    /// Compares one word where the derived order would compare two fields.
-    fn search(&self, dimension: Dimension) -> Result<usize, usize> {
-        let key = |dimension: &Dimension| {
-            u64::from(dimension.quantity.0) << 8 | dimension.class.index() as u64
-        };
-        self.dimensions.binary_search_by_key(&key(&dimension), key)
+        self.dimensions.find(dimension)
     }
 
     #[inline]
@@ -107,24 +102,35 @@ impl Matrix {
         let kept: Vec<_> =
             (0..self.dimensions.len()).filter(|&at| !gone(self.dimensions[at])).collect();
         let dimensions = kept.iter().map(|&at| self.dimensions[at]).collect();
-        Matrix::tabulate(dimensions, |row, column| self.at(kept[row], kept[column]))
+        let mut bounds = Vec::with_capacity(kept.len() * kept.len());
+        for (own, row) in kept.iter().map(|&at| self.row(at)).enumerate() {
+            bounds.extend(kept.iter().map(|&column| row[column]));
+            bounds[own * kept.len() + own] = 0;
+        }
+        Matrix { dimensions: Rc::new(Dimensions::new(dimensions)), bounds }
+    }
+
+    /// The bounds on one dimension minus each.
+    pub fn row(&self, left: usize) -> &[i64] {
+        &self.bounds[left * self.dimensions.len()..][..self.dimensions.len()]
+    }
+
+    /// Whether the dimension at a position has no bound.
+    pub fn is_free(&self, own: usize) -> bool {
+        let mut others = (0..self.dimensions.len()).filter(|&other| other != own);
+        others.all(|other| self.at(own, other).min(self.at(other, own)) == UNBOUNDED)
     }
 
     pub fn without_free_dimensions(self) -> Matrix {
-        let size = self.dimensions.len();
-        let is_free = |own: usize| {
-            (0..size).all(|other| {
-                other == own || self.at(own, other).min(self.at(other, own)) == UNBOUNDED
-            })
-        };
-        let free: Vec<_> =
-            (1..size).filter(|&own| is_free(own)).map(|own| self.dimensions[own]).collect();
+        let free = (1..self.dimensions.len()).filter(|&own| self.is_free(own));
+        let free: Vec<_> = free.map(|own| self.dimensions[own]).collect();
         if free.is_empty() { self } else { self.without(|dimension| free.contains(&dimension)) }
     }
 
     /// The position of a dimension, which is added if it is missing.
     pub fn insert(&mut self, dimension: Dimension) -> usize {
-        self.search(dimension).unwrap_or_else(|position| {
+        self.find(dimension).unwrap_or_else(|| {
+            let position = self.dimensions.partition_point(|&other| other < dimension);
             let size = self.dimensions.len();
             let mut bounds = Vec::with_capacity((size + 1) * (size + 1));
             for (index, row) in self.bounds.chunks(size).enumerate() {
@@ -137,7 +143,8 @@ impl Matrix {
                     );
                 }
             }
-            self.dimensions.insert(position, dimension);
+            let (before, after) = self.dimensions.split_at(position);
+            self.dimensions = Rc::new(Dimensions::new([before, &[dimension], after].concat()));
             self.bounds = bounds;
             position
         })
@@ -187,7 +194,7 @@ impl Matrix {
     /// A bound holds trivially of an empty class. So a path through a class that may be empty bounds
     /// only those differences that are quantified over it too.
     fn connect(&mut self, left: usize, right: usize, most: i64, doubtful: Classes) {
-        let (size, dimensions) = (self.dimensions.len(), &self.dimensions);
+        let (size, dimensions) = (self.dimensions.len(), &self.dimensions[..]);
         let needed = (dimensions[left].quantifies() | dimensions[right].quantifies()) & doubtful;
         let onward = self.bounds[right * size..][..size].iter().copied().enumerate();
         let onward: Vec<_> = onward.filter(|&(_, bound)| bound < UNBOUNDED).collect();

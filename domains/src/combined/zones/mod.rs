@@ -1,8 +1,11 @@
 //! The integer side of the combined domain (McCloskey, §4.2).
 
 mod arithmetic;
+mod calls;
 mod classes;
 mod counting;
+mod dimensions;
+mod equations;
 mod indices;
 mod matrix;
 mod overlaps;
@@ -22,9 +25,10 @@ use crate::shape::logic::{
 };
 use crate::shape::model::{Bound, Builder, Dimension, Model, Number, Quantity, Stage};
 use crate::shape::{Halt, KeyClasses, OnSplit, Side};
+use crate::size_limit::SizeLimit;
 
 /// Every step costs the square of the dimensions, so no more than this many are bounded.
-const MOST_DIMENSIONS: usize = 120;
+const MOST_DIMENSIONS: SizeLimit = SizeLimit::new(120, 10);
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct QuantifiedZones {
@@ -32,6 +36,8 @@ pub(super) struct QuantifiedZones {
     /// The classes that may have been empty when the matrix was last closed.
     doubtful: Classes,
     is_widened: bool,
+    /// Whether a bound was dropped, for its size or for want of a dimension.
+    hit_limit: bool,
 }
 
 impl QuantifiedZones {
@@ -43,8 +49,11 @@ impl QuantifiedZones {
         Rc::make_mut(&mut self.matrix)
     }
 
-    fn has_room_for(&self, dimension: Dimension) -> bool {
-        self.matrix.dimensions().len() < MOST_DIMENSIONS || self.matrix.find(dimension).is_some()
+    fn has_room_for(&mut self, dimension: Dimension) -> bool {
+        let has_room = self.matrix.dimensions().len() < MOST_DIMENSIONS.get()
+            || self.matrix.find(dimension).is_some();
+        self.hit_limit |= !has_room;
+        has_room
     }
 
     /// Assumes `left - right ≤ most`.
@@ -159,6 +168,7 @@ impl Side for QuantifiedZones {
         self.matrix = Rc::new(classes::joined([&self.matrix, &other.matrix], facts, thresholds));
         self.doubtful =
             (facts[0].nodes() | facts[1].nodes()) - (facts[0].present() & facts[1].present());
+        self.hit_limit |= other.hit_limit;
         self.is_widened |= other.is_widened || thresholds.is_some();
     }
 
@@ -171,6 +181,7 @@ impl Side for QuantifiedZones {
     }
 
     fn assign(&mut self, facts: &Structure, target: Dimension, value: &Number) {
+        self.hit_limit |= arithmetic::has_huge_constant(value);
         let ceiling =
             self.ceiling(value).filter(|ceiling| ceiling.terms.iter().all(|term| term.1 != target));
         self.set(target, &self.linearise(value));
@@ -192,7 +203,41 @@ impl Side for QuantifiedZones {
         }
     }
 
+    fn project(&mut self, facts: &Structure, kept: &dyn Fn(Dimension) -> bool) {
+        self.matrix = Rc::new(self.matrix.without(|it| !kept(it)).without_free_dimensions());
+        self.doubtful &= facts.nodes();
+    }
+
+    fn meet_with(&mut self, other: &Self, facts: &Structure) {
+        self.matrix = Rc::new(calls::met(&self.matrix, &other.matrix, !facts.present()));
+        self.doubtful |= other.doubtful | (facts.nodes() - facts.present());
+        self.hit_limit |= other.hit_limit;
+    }
+
+    fn related_to(&self, these: &dyn Fn(Dimension) -> bool) -> Vec<Dimension> {
+        calls::related_to(&self.matrix, these)
+    }
+
+    fn constrains(&self, dimension: Dimension) -> bool {
+        self.matrix.find(dimension).is_some_and(|position| !self.matrix.is_free(position))
+    }
+
+    fn constant(&self, dimension: Dimension) -> Option<i64> {
+        let most = self.matrix.bound(dimension, Quantity::ZERO.scalar());
+        (most == -self.matrix.bound(Quantity::ZERO.scalar(), dimension)).then_some(most)
+    }
+
+    fn digest(&self) -> u64 {
+        let against_zero = (0..self.matrix.dimensions().len()).map(|at| self.matrix.at(at, 0));
+        against_zero.fold(0, |hash: u64, bound| hash.rotate_left(7) ^ bound as u64)
+    }
+
+    fn hit_limit(&self) -> bool {
+        self.hit_limit
+    }
+
     fn assume(&mut self, facts: &Structure, left: &Number, relation: Relation, right: &Number) {
+        self.hit_limit |= [left, right].into_iter().any(arithmetic::has_huge_constant);
         let difference = self.linearise(left).minus(&self.linearise(right));
         self.relate(facts, &difference, relation, Classes::NONE);
     }

@@ -45,20 +45,28 @@ impl QuantifiedZones {
 
     /// Bounds a dimension by the weakest of the bounds that its quantity has on `cover`.
     fn inherit_bounds(&mut self, facts: &Structure, own: Dimension, cover: Classes) {
-        for other in self.matrix().dimensions().to_vec().into_iter().filter(|&other| other != own) {
-            let weakest = |bound: &dyn Fn(Dimension) -> i64| {
-                let each = cover.into_iter().map(|class| own.quantity.at(class));
-                // The diagonal compares a member with itself, and not with the others.
-                let is_self =
-                    |source: Dimension| source == other && facts.summaries().contains(other.class);
-                each.map(|source| if is_self(source) { UNBOUNDED } else { bound(source) })
-                    .fold(i64::MIN, i64::max)
-            };
-            let above = weakest(&|source| self.matrix().bound(source, other));
-            let below = weakest(&|source| self.matrix().bound(other, source));
-            self.tighten(facts, own, other, above);
-            self.tighten(facts, other, own, below);
+        let matrix = self.matrix();
+        let sources = cover.into_iter().map(|class| matrix.find(own.quantity.at(class)));
+        let Some(sources) = sources.collect::<Option<Vec<_>>>() else { return };
+        let (position, mut tighter) = (matrix.find(own), Vec::new());
+        for (at, &other) in
+            matrix.dimensions().iter().enumerate().filter(|(_, other)| **other != own)
+        {
+            // The diagonal compares a member with itself, and not with the others.
+            if sources.contains(&at) && facts.summaries().contains(other.class) {
+                continue;
+            }
+            let (mut above, mut below) = (i64::MIN, i64::MIN);
+            for &source in &sources {
+                (above, below) =
+                    (above.max(matrix.at(source, at)), below.max(matrix.at(at, source)));
+            }
+            let known = position
+                .map_or((UNBOUNDED, UNBOUNDED), |it| (matrix.at(it, at), matrix.at(at, it)));
+            tighter.extend((above < known.0).then_some((own, other, above)));
+            tighter.extend((below < known.1).then_some((other, own, below)));
         }
+        tighter.into_iter().for_each(|(left, right, most)| self.tighten(facts, left, right, most));
     }
 }
 

@@ -5,10 +5,11 @@
 //! are placed. Narrowing removes only placements that no embedding has, so a failure is a real one
 //! unless the search says that it gave up.
 
+use super::Numbers;
 use super::memory::Memory;
 use crate::lang::Int;
 use crate::shape::logic::{Class, Classes, Meaning, Predicate, Sort, Structure};
-use crate::shape::model::{Bound, Dimension, Quantity};
+use crate::shape::model::{Bound, Dimension, Equation, Quantity};
 
 /// How many placements the search may take back.
 const BACKTRACKS: usize = 300;
@@ -20,6 +21,7 @@ pub(super) enum Failure {
     Homeless(Sort, usize, Option<Predicate>),
     Empty(Class),
     Bound(Bound),
+    Equation(Equation),
     GaveUp,
 }
 
@@ -27,6 +29,7 @@ impl Failure {
     pub fn describe(&self, memory: &Memory<'_>) -> String {
         let name = |predicate: Predicate| &memory.model.vocabulary()[predicate].name;
         match *self {
+            Failure::Equation(ref equation) => super::show::equation(memory.model, equation),
             Failure::Fact(predicate) => format!("the value of {}", name(predicate)),
             Failure::Homeless(sort, individual, by) => {
                 let by = by.map(|predicate| format!(" (see {})", name(predicate)));
@@ -46,6 +49,7 @@ struct Search<'a> {
     memory: &'a Memory<'a>,
     heap: &'a Structure,
     bounds: &'a [Bound],
+    equations: &'a [Equation],
     /// The nodes to which some individual must go.
     inhabited: Classes,
     backtracks: usize,
@@ -54,7 +58,7 @@ struct Search<'a> {
 pub(super) fn search(
     memory: &Memory<'_>,
     heap: &Structure,
-    bounds: &[Bound],
+    Numbers { bounds, equations }: &Numbers,
 ) -> Result<(), Failure> {
     let vocabulary = memory.model.vocabulary();
     let mut options: Options = Vec::new();
@@ -64,7 +68,8 @@ pub(super) fn search(
             options[sort.index()][0] = null.into();
         }
     }
-    let mut search = Search { memory, heap, bounds, inhabited: Classes::NONE, backtracks: 0 };
+    let mut search =
+        Search { memory, heap, bounds, equations, inhabited: Classes::NONE, backtracks: 0 };
     search.inhabited = heap.present().filter(|node| search.is_fully_sampled(node));
     for (predicate, declaration) in vocabulary.predicates() {
         let is_function = declaration.meaning == Meaning::Function;
@@ -280,7 +285,25 @@ impl Search<'_> {
                 return Err(Failure::Bound(bound));
             }
         }
-        Ok(())
+        let broken = self.equations.iter().find(|equation| !self.satisfies(options, equation));
+        broken.map_or(Ok(()), |equation| Err(Failure::Equation(equation.clone())))
+    }
+
+    fn satisfies(&self, options: &Options, equation: &Equation) -> bool {
+        let mut sum = Int::from(equation.constant);
+        for &(weight, dimension) in &equation.terms {
+            match self.range(options, dimension) {
+                Range::Between(least, most) if least == most => sum += least * weight,
+                // The one member of a class of integers need not be among those that were sampled.
+                Range::Empty
+                    if self.sort_of(dimension.class).is_some_and(|it| it.null().is_none()) =>
+                {
+                    return true;
+                }
+                _ => return false,
+            }
+        }
+        sum == Int::ZERO
     }
 
     fn range(&self, options: &Options, Dimension { quantity, class }: Dimension) -> Range {

@@ -40,7 +40,7 @@ impl Memory<'_> {
                 })
             }
             Meaning::Closure(step) => {
-                let mut rows = self.rows[step.index()].clone();
+                let mut rows = self.rows(*step).to_vec();
                 for paths in rows.chunks_mut(lasts) {
                     for inner in 0..lasts {
                         paths[inner] |= 1 << inner;
@@ -95,7 +95,6 @@ impl Memory<'_> {
                     .map(|live| vec![live.clone()])
                     .collect()
             }
-            Core::Called(site) => depths(site).map(|_| Vec::new()).collect(),
             Core::PushedAt(site) => {
                 depths(site).map(|(depth, _)| vec![Individual::Frame(depth)]).collect()
             }

@@ -1,11 +1,12 @@
-//! A run's memory as a two-valued structure.
+//! The local heap of a run as a two-valued structure.
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use crate::lang::concrete::{Entries, Frame, ObjectId, State, Value};
-use crate::lang::{Int, Type, VarId};
+use super::contents::{Contents, is_in_scope};
+use crate::lang::concrete::{ObjectId, State, Value};
+use crate::lang::{Int, Type};
 use crate::shape::logic::{Predicate, Sort};
 use crate::shape::model::{Measure, Model, Place, Quantity, Storage, Universe};
 
@@ -22,7 +23,7 @@ pub(super) enum Individual {
     OtherTerm(u8),
 }
 
-const NULL: Individual = Individual::Value(Value::Null);
+pub(super) const NULL: Individual = Individual::Value(Value::Null);
 
 /// The integers are infinite, so a sort of them has just the keys at which an array changes and the values that
 /// predicates compare with, each with its neighbours. Every other integer is like one of those.
@@ -35,82 +36,43 @@ pub(super) struct Memory<'a> {
     pub calls: Vec<usize>,
     /// By sort.
     pub individuals: Vec<Vec<Individual>>,
-    /// By predicate, and then by all arguments but the last. A nullary one uses position 0.
-    pub rows: Vec<Vec<Set>>,
+    /// By the place of a predicate, and then by all arguments but the last. A nullary one has one row.
+    rows: [Vec<Vec<Set>>; 2],
 }
 
 impl<'a> Memory<'a> {
-    pub fn of(model: &'a Model, state: &'a State<'a>) -> Option<Memory<'a>> {
-        let calls = state.frames().iter().filter_map(|frame| frame.call);
+    /// The memory that a scope sees, if its local heap has these objects.
+    pub fn of(
+        model: &'a Model,
+        state: &'a State<'a>,
+        whole: &Contents,
+        objects: &BTreeSet<ObjectId>,
+    ) -> Option<Memory<'a>> {
+        let is_local = |key: &Individual| key.object().is_none_or(|it| objects.contains(&it));
+        let seen = whole.entries.iter().filter(|(storage, _)| is_in_scope(model, **storage));
+        let contents = seen.map(|(storage, entries)| {
+            let local = entries.iter().filter(|(keys, _)| keys.iter().all(is_local));
+            (*storage, local.cloned().collect())
+        });
         let mut memory = Memory {
             model,
             state,
-            contents: FxHashMap::default(),
-            calls: calls.map(|edge| model.site_of_edge(edge)).collect::<Option<_>>()?,
+            contents: contents.collect(),
+            calls: whole.calls.clone(),
             individuals: Vec::new(),
-            rows: Vec::new(),
+            rows: Default::default(),
         };
-        memory.read_state();
-        memory.individuals = model.vocabulary().sorts().map(|sort| memory.universe(sort)).collect();
+        memory.individuals =
+            model.vocabulary().sorts().map(|sort| memory.universe(sort, objects)).collect();
         if memory.individuals.iter().any(|all| all.len() > Set::BITS as usize) {
             return None;
         }
         memory.sample_compared_integers()?;
         for (predicate, _) in model.vocabulary().predicates() {
             let rows = memory.interpret(predicate);
-            memory.rows.push(rows);
+            memory.rows[model.vocabulary().place(predicate).0].push(rows);
         }
         Some(memory)
-    }
-
-    fn read_state(&mut self) {
-        let (state, program, layout) = (self.state, &*self.model.program, &self.model.layout);
-        for &global in program.globals() {
-            self.record(global, state.variable(global), state.entries(global));
-        }
-        let mut top = NULL;
-        for (depth, frame) in state.frames().iter().enumerate() {
-            let site = self.calls.get(depth).map(|&site| &layout.sites[site]);
-            for &local in &program[program[frame.node].procedure].locals {
-                let survives = site.is_none_or(|site| site.surviving.contains(&local));
-                let value = self.local(frame, local).filter(|_| survives || layout.is_kept(local));
-                match site {
-                    Some(site) if site.pushes => {
-                        let entry = value.map(|value| {
-                            (vec![Individual::Frame(depth)], Individual::Value(value.clone()))
-                        });
-                        self.contents.entry(Storage::Saved(local)).or_default().extend(entry);
-                    }
-                    _ => self.record(local, value, frame.local_entries(program, local)),
-                }
-            }
-            if site.is_some_and(|site| site.pushes) {
-                let below = std::mem::replace(&mut top, Individual::Frame(depth));
-                self.contents.entry(Storage::Below).or_default().insert(vec![top.clone()], below);
-            }
-        }
-        self.contents.entry(Storage::Top).or_default().insert(Vec::new(), top);
-    }
-
-    fn local(&self, frame: &'a Frame, local: VarId) -> Option<&'a Value> {
-        let program = &*self.model.program;
-        let initial = program[local].initial.filter(|_| self.model.layout.is_kept(local));
-        frame.local(program, initial.unwrap_or(local))
-    }
-
-    fn record(&mut self, variable: VarId, value: Option<&Value>, entries: Option<&Entries>) {
-        if self.model.layout.place(variable).is_none() {
-            return;
-        }
-        let is_readable = |key: &Value| key.as_object().is_none() || self.state.is_live(key);
-        let entries =
-            entries.into_iter().flatten().filter(|(keys, _)| keys.iter().all(is_readable));
-        let all = entries
-            .map(|(keys, value)| (&keys[..], value))
-            .chain(value.map(|value| (&[][..], value)));
-        let wrap = |value: &Value| Individual::Value(value.clone());
-        let all = all.map(|(keys, value)| (keys.iter().map(wrap).collect(), wrap(value)));
-        self.contents.insert(Storage::Variable(variable), all.collect());
     }
 
     fn views(&self) -> impl Iterator<Item = (&'a Storage, &'a Place)> {
@@ -118,7 +80,7 @@ impl<'a> Memory<'a> {
         places.flat_map(|(storage, place)| place.views().map(move |view| (storage, view)))
     }
 
-    fn universe(&self, sort: Sort) -> Vec<Individual> {
+    fn universe(&self, sort: Sort, objects: &BTreeSet<ObjectId>) -> Vec<Individual> {
         let mut all = BTreeSet::new();
         for (storage, place) in self.views() {
             for (keys, value) in self.contents.get(storage).into_iter().flatten() {
@@ -135,18 +97,21 @@ impl<'a> Memory<'a> {
         }
         match self.model.layout.universes[sort.index()].0 {
             Universe::Objects(ty) => {
-                let objects =
-                    self.state.objects().iter().zip(0..).filter(|(o, _)| o.live && o.ty == ty);
+                let is_own = |id: &&ObjectId| {
+                    let object = self.state.objects()[id.0 as usize];
+                    object.live && object.ty == ty
+                };
                 all.extend(
-                    objects
-                        .map(|(_, id)| Individual::Value(Value::Object(ObjectId(id))))
-                        .chain([NULL]),
+                    objects.iter().filter(is_own).map(|&id| Individual::Value(Value::Object(id))),
                 );
+                all.insert(NULL);
             }
             Universe::Frames => {
-                let frames = self.contents.get(&Storage::Below).into_iter().flatten();
-                all.extend(frames.map(|(keys, _)| keys[0].clone()).chain([NULL]));
+                let stacks = self.model.layout.stacks.iter();
+                let frames = stacks.filter_map(|it| self.contents.get(&Storage::Below(it.group)));
+                all.extend(frames.flatten().map(|(keys, _)| keys[0].clone()).chain([NULL]));
             }
+            Universe::Keys(_) if !self.model.scope.has_sort(sort) => {}
             Universe::Keys(Type::Int) => {
                 let keys = all.iter().filter_map(Individual::integer);
                 let edges = keys.filter(|key| !self.is_like_its_neighbours(sort, key));
@@ -226,9 +191,14 @@ impl<'a> Memory<'a> {
         }
     }
 
+    pub fn rows(&self, predicate: Predicate) -> &[Set] {
+        let (list, place) = self.model.vocabulary().place(predicate);
+        &self.rows[list][place]
+    }
+
     /// The last arguments of which a predicate holds. A function's is empty where it is undefined.
     pub fn row(&self, predicate: Predicate, keys: &[usize]) -> Set {
-        self.rows[predicate.index()][self.position(predicate, keys)]
+        self.rows(predicate)[self.position(predicate, keys)]
     }
 
     pub fn holds(&self, predicate: Predicate, arguments: &[usize]) -> bool {
@@ -253,6 +223,7 @@ impl<'a> Memory<'a> {
             Measure::Count(counted) => {
                 Some(self.row(counted, key.map(|(_, key)| key).as_slice()).count_ones().into())
             }
+            Measure::Initial(variable) => self.state.variable(variable)?.as_int().cloned(),
             Measure::Size | Measure::Passed => None,
         }
     }
@@ -267,6 +238,13 @@ impl<'a> Memory<'a> {
 }
 
 impl Individual {
+    pub fn object(&self) -> Option<ObjectId> {
+        match self {
+            Individual::Value(value) => value.as_object(),
+            _ => None,
+        }
+    }
+
     fn integer(&self) -> Option<&Int> {
         match self {
             Individual::Value(value) => value.as_int(),

@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Display};
 
-use super::Heaps;
+use super::{Heaps, Numbers};
 use crate::shape::logic::{Class, Classes, Meaning, Predicate, Structure, Truth};
-use crate::shape::model::{Bound, Dimension, Model, Quantity};
+use crate::shape::model::{Bound, Dimension, Equation, Model, Quantity};
 use crate::text::{displayed, separated};
 
 fn dimension(model: &Model, Dimension { quantity, class }: Dimension) -> String {
@@ -25,8 +25,22 @@ pub(super) fn bound(model: &Model, Bound { left, right, most }: Bound) -> String
     }
 }
 
-/// The bounds, without the differences that follow from the bounds on their two sides.
-fn essential(model: &Model, bounds: &[Bound]) -> Vec<String> {
+pub(super) fn equation(model: &Model, Equation { terms, constant }: &Equation) -> String {
+    let side = |sign: i64| {
+        let own = terms.iter().filter(|(weight, _)| weight.signum() == sign);
+        let named = own.map(|&(weight, it)| match weight.abs() {
+            1 => dimension(model, it),
+            factor => format!("{factor} * {}", dimension(model, it)),
+        });
+        let parts: Vec<_> =
+            named.chain((constant.signum() == sign).then(|| constant.abs().to_string())).collect();
+        if parts.is_empty() { "0".to_owned() } else { parts.join(" + ") }
+    };
+    format!("{} = {}", side(1), side(-1))
+}
+
+/// The equations that no bound can state, and the bounds that do not follow from those on their two sides.
+fn essential(model: &Model, Numbers { bounds, equations }: &Numbers) -> Vec<String> {
     let zero = Quantity::ZERO.scalar();
     let known: rustc_hash::FxHashMap<_, _> =
         bounds.iter().map(|b| ((b.left, b.right), b.most)).collect();
@@ -34,7 +48,11 @@ fn essential(model: &Model, bounds: &[Bound]) -> Vec<String> {
         let sides = known.get(&(bound.left, zero)).zip(known.get(&(zero, bound.right)));
         sides.is_some_and(|(above, below)| above + below <= bound.most)
     };
-    bounds.iter().filter(|bound| !is_implied(bound)).map(|&each| bound(model, each)).collect()
+    let equations = equations
+        .iter()
+        .filter(|it| it.terms.len() > 2 || it.terms.iter().any(|term| term.0.abs() > 1));
+    let bounds = bounds.iter().filter(|bound| !is_implied(bound)).map(|&each| bound(model, each));
+    equations.map(|each| equation(model, each)).chain(bounds).collect()
 }
 
 struct Shown<'a> {
@@ -118,7 +136,7 @@ impl Shown<'_> {
 
 impl Display for Heaps {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let cases = self.cases.iter().map(|(heap, bounds)| {
+        let cases = self.cases.iter().map(|(heap, numbers)| {
             let shown = Shown { model: &self.model, heap };
             let mut parts = shown.facts();
             for (node, labels) in shown.nodes().into_iter().map(|node| (node, shown.labels(node))) {
@@ -132,7 +150,7 @@ impl Display for Heaps {
                     separated(values.into_iter().map(|v| shown.name(v)), "|")
                 ));
             }
-            parts.extend(essential(&self.model, bounds));
+            parts.extend(essential(&self.model, numbers));
             format!("{{{}}}", parts.join("; "))
         });
         separated(cases, " || ").fmt(f)
@@ -146,9 +164,9 @@ impl Heaps {
         };
         displayed(move |f| {
             writeln!(f, "digraph shapes {{\n  rankdir=LR;")?;
-            for (index, (heap, bounds)) in self.cases.iter().enumerate() {
+            for (index, (heap, numbers)) in self.cases.iter().enumerate() {
                 let shown = Shown { model: &self.model, heap };
-                let caption = [shown.facts(), essential(&self.model, bounds)].concat();
+                let caption = [shown.facts(), essential(&self.model, numbers)].concat();
                 writeln!(f, "  subgraph cluster_{index} {{\n    label=\"{}\";", lines(&caption))?;
                 let entries = shown.entries();
                 let targets = entries.iter().fold(Classes::NONE, |all, (.., values)| all | *values);

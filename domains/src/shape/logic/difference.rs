@@ -89,7 +89,7 @@ impl Transition {
             before: structure.clone(),
             after: structure,
             changes: logic.blank.clone(),
-            changed: FixedBitSet::with_capacity(logic.vocabulary().predicates().len()),
+            changed: FixedBitSet::with_capacity(logic.vocabulary().places.len()),
         }
     }
 

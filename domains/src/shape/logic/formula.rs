@@ -165,6 +165,17 @@ impl Formula {
         found
     }
 
+    /// The sorts that it quantifies over.
+    pub(crate) fn quantified_sorts(&self) -> Vec<Sort> {
+        let mut found = Vec::new();
+        self.walk(&mut |formula| {
+            if let Formula::Exists(variable, _) | Formula::Forall(variable, _) = formula {
+                found.push(variable.sort);
+            }
+        });
+        found
+    }
+
     fn walk(&self, visit: &mut impl FnMut(&Formula)) {
         visit(self);
         match self {

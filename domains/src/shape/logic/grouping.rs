@@ -44,7 +44,7 @@ impl ClassMap {
 ///
 /// A name is a hash of a node's sort and its abstraction predicates. A collision would merge two
 /// nodes, which is sound.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Names(Vec<(u64, Class)>);
 
 fn scrambled(number: usize) -> u64 {
@@ -54,6 +54,14 @@ fn scrambled(number: usize) -> u64 {
 impl Names {
     /// The names that these unary predicates give.
     pub fn new(structure: &Structure, abstraction: &[Predicate]) -> Names {
+        Names::by(structure, abstraction.iter().map(|&predicate| (predicate, !Classes::NONE)))
+    }
+
+    /// The names that unary predicates give, each to the classes that come with it.
+    pub(crate) fn by(
+        structure: &Structure,
+        abstraction: impl Iterator<Item = (Predicate, Classes)>,
+    ) -> Names {
         let mut names = [0u64; Class::LIMIT];
         let mut mark = |nodes: Classes, trait_number: usize| {
             for name in (nodes - structure.fixed).into_iter().map(Class::index) {
@@ -63,8 +71,8 @@ impl Names {
         for (sort, &members) in structure.members.iter().enumerate() {
             mark(members, 3 * sort);
         }
-        for &predicate in abstraction {
-            let row = structure.row(predicate, &[]);
+        for (predicate, among) in abstraction {
+            let row = structure.row(predicate, &[]).map(|set| set & among);
             mark(row.certain(), 3 * predicate.index() + 1);
             mark(row.unknown(), 3 * predicate.index() + 2);
         }
@@ -80,6 +88,14 @@ impl Names {
         for alike in self.0.chunk_by(|a, b| a.0 == b.0) {
             alike.iter().for_each(|&(_, node)| map.send(node, alike[0].1));
         }
+        map
+    }
+
+    /// Numbers the classes in the order of their names, and merges none. Structures that differ
+    /// only in their numbering then mostly become equal.
+    pub(crate) fn renumbering(&self, structure: &Structure) -> ClassMap {
+        let mut map = ClassMap::identity();
+        self.0.iter().zip(!structure.fixed).for_each(|(&(_, class), to)| map.send(class, to));
         map
     }
 

@@ -12,6 +12,7 @@
 //! | blur, join, embedding | [`Names`], [`Structure::regrouped`], [`Structure::join_with`], [`Structure::embeds_in`] |
 
 mod closure;
+mod compiled;
 mod difference;
 mod embedding;
 mod execute;
@@ -24,14 +25,16 @@ mod sharpen;
 mod structure;
 #[cfg(test)]
 mod tests;
+mod transfer;
 mod truth;
 mod vocabulary;
 
+pub use compiled::Logic;
 pub use difference::Transition;
 pub use execute::{Query, View};
 pub use formula::{Direction, Formula, Term, Var};
 pub use grouping::{ClassMap, Names};
-pub use sharpen::{Infeasible, Logic};
+pub use sharpen::Infeasible;
 pub use structure::{Full, Structure};
 pub use truth::{Class, Classes, Row, Truth};
 pub use vocabulary::{Declaration, Meaning, Predicate, Sort, Vocabulary};

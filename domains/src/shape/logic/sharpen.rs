@@ -13,139 +13,16 @@
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
-use super::closure::{self, Paths};
-use super::difference::Difference;
-use super::rules::{self, Conclusion, Inference};
-use super::structure::Values;
-use super::{
-    Class, Classes, Direction, Formula, Meaning, Predicate, Query, Row, Structure, Term, Var,
-    Vocabulary,
-};
+use super::closure::Paths;
+use super::compiled::Rule;
+use super::rules::{Conclusion, Inference};
+use super::{Class, Classes, Logic, Meaning, Predicate, Row, Structure, Term};
 
 /// No concrete structure fits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Infeasible;
 
-/// A vocabulary with its formulas planned.
-pub struct Logic {
-    vocabulary: Vocabulary,
-    definitions: Vec<Option<Definition>>,
-    rules: Vec<Rule>,
-    /// For each predicate, the rules to run again when it changes.
-    readers: Vec<Vec<usize>>,
-    /// For each sort, the rules to run again when more is known of its nodes.
-    sort_readers: Vec<FixedBitSet>,
-    pub(super) blank: Values,
-}
-
-pub(super) struct Definition {
-    holds: Query,
-    fails: Query,
-    pub differences: Vec<Difference>,
-}
-
-impl Definition {
-    fn new(formula: &Formula, parameters: &[Var]) -> Definition {
-        let plan = |formula: &Formula| Query::new(formula, parameters);
-        let difference = |cause| Difference {
-            cause,
-            up: plan(&formula.change(Direction::Up, cause)),
-            down: plan(&formula.change(Direction::Down, cause)),
-        };
-        let differences = formula.predicates().into_iter().map(difference).collect();
-        Definition { holds: plan(formula), fails: plan(&!formula.clone()), differences }
-    }
-
-    /// The values in `row` that the formula allows.
-    pub fn narrow(&self, structure: &Structure, keys: &[Class], row: Row) -> Row {
-        Row {
-            holds: self.holds.may_hold(structure.into(), keys, row.holds),
-            fails: self.fails.may_hold(structure.into(), keys, row.fails),
-        }
-    }
-}
-
-enum Rule {
-    /// A function has one value, and a vacuous tuple has an empty node.
-    Consistency(Predicate),
-    /// A predicate agrees with its meaning.
-    Meaning(Predicate),
-    Inference {
-        inference: Inference,
-        /// It can fire only if this predicate has this value somewhere.
-        premise: Option<(Predicate, bool)>,
-        /// Whether it also looks for contradictions, which no other rule would find.
-        checks: bool,
-    },
-}
-
 impl Logic {
-    /// Plans the definitions, difference formulas and integrity constraints of a vocabulary.
-    pub fn new(vocabulary: Vocabulary) -> Logic {
-        let (mut definitions, mut rules) = (Vec::new(), Vec::new());
-        let mut theorems = vocabulary.constraints().to_vec();
-        for (predicate, declaration) in vocabulary.predicates() {
-            let mut definition = None;
-            match &declaration.meaning {
-                Meaning::Defined(formula) => {
-                    let parameters = declaration.parameters();
-                    definition = Some(Definition::new(formula, &parameters));
-                    rules.push((Rule::Meaning(predicate), formula.predicates()));
-                    for value in [true, false] {
-                        let unless = predicate.of(parameters.iter().copied()).signed(!value);
-                        let all =
-                            rules::inferences(&parameters, unless, &formula.clone().signed(value));
-                        rules.extend(
-                            all.into_iter().map(|i| Rule::of(i, Some((predicate, value)), false)),
-                        );
-                    }
-                }
-                &Meaning::Closure(step) => {
-                    rules.push((Rule::Meaning(predicate), vec![step, predicate]));
-                    theorems.extend(closure::axioms(&vocabulary, predicate, step));
-                }
-                _ => {}
-            }
-            rules.push((Rule::Consistency(predicate), vec![predicate]));
-            definitions.push(definition);
-        }
-        for theorem in &theorems {
-            let mut unchecked = true;
-            for inference in rules::inferences(&[], Formula::Constant(false), theorem) {
-                let is_literal = matches!(inference.conclusion, Conclusion::Literal(..));
-                rules.push(Rule::of(inference, None, is_literal && std::mem::take(&mut unchecked)));
-            }
-        }
-        let mut readers = vec![Vec::new(); definitions.len()];
-        let mut sort_readers =
-            vec![FixedBitSet::with_capacity(rules.len()); vocabulary.sorts().len()];
-        for (index, (rule, inputs)) in rules.iter().enumerate() {
-            inputs.iter().for_each(|input| readers[input.index()].push(index));
-            for predicate in inputs.iter().copied().chain(rule.subject()) {
-                let sorts = &vocabulary[predicate].sorts;
-                sorts.iter().for_each(|sort| sort_readers[sort.index()].insert(index));
-            }
-        }
-        let rules = rules.into_iter().map(|(rule, _)| rule).collect();
-        Logic {
-            blank: Values::blank(&vocabulary),
-            vocabulary,
-            definitions,
-            rules,
-            readers,
-            sort_readers,
-        }
-    }
-
-    /// Its predicates.
-    pub fn vocabulary(&self) -> &Vocabulary {
-        &self.vocabulary
-    }
-
-    pub(super) fn definition(&self, predicate: Predicate) -> &Definition {
-        self.definitions[predicate.index()].as_ref().expect("a defined predicate")
-    }
-
     /// Makes a structure more precise, and keeps every concrete structure that embeds in it and
     /// obeys the definitions. Nodes keep their numbers, and those found empty are dropped.
     pub fn sharpen(&self, structure: &mut Structure) -> Result<(), Infeasible> {
@@ -172,7 +49,7 @@ impl Logic {
         }
         for (predicate, _) in self.vocabulary.predicates() {
             let (new, old, place) =
-                (&sharpening.structure.values, &sharp.values, predicate.place as usize);
+                (&sharpening.structure.values, &sharp.values, sharp.values.place(predicate));
             let differs = match predicate.arity() {
                 0 | 1 => new.rows[place] != old.rows[place],
                 _ => new.matrices[place] != old.matrices[place],
@@ -185,30 +62,6 @@ impl Logic {
     }
 }
 
-impl Rule {
-    fn of(
-        inference: Inference,
-        premise: Option<(Predicate, bool)>,
-        checks: bool,
-    ) -> (Rule, Vec<Predicate>) {
-        let mut inputs = inference.inputs.clone();
-        if let (Conclusion::Literal(subject, ..), true) = (&inference.conclusion, checks) {
-            inputs.push(*subject);
-        }
-        (Rule::Inference { inference, premise, checks }, inputs)
-    }
-
-    fn subject(&self) -> Option<Predicate> {
-        match self {
-            Rule::Consistency(predicate) | Rule::Meaning(predicate) => Some(*predicate),
-            Rule::Inference { inference, .. } => match inference.conclusion {
-                Conclusion::Literal(predicate, ..) => Some(predicate),
-                Conclusion::Present(_) => None,
-            },
-        }
-    }
-}
-
 struct Sharpening<'a> {
     logic: &'a Logic,
     structure: &'a mut Structure,
@@ -218,10 +71,10 @@ struct Sharpening<'a> {
 impl Sharpening<'_> {
     fn run(mut self) -> Result<(), Infeasible> {
         while !self.pending.is_clear() {
-            for (index, rule) in self.logic.rules.iter().enumerate() {
+            for (index, &rule) in self.logic.rules.iter().enumerate() {
                 if self.pending.contains(index) {
                     self.pending.remove(index);
-                    self.apply(rule)?;
+                    self.apply(&self.logic.plans.rules[rule].0)?;
                 }
             }
         }
@@ -229,7 +82,8 @@ impl Sharpening<'_> {
     }
 
     fn wake(&mut self, changed: Predicate) {
-        self.logic.readers[changed.index()].iter().for_each(|&rule| self.pending.insert(rule));
+        let (list, place) = self.logic.vocabulary.place(changed);
+        self.logic.readers[list][place].iter().for_each(|&rule| self.pending.insert(rule));
     }
 
     fn wake_sorts(&mut self, of: Classes) {
@@ -295,9 +149,15 @@ impl Sharpening<'_> {
                 return self.set_present(needed);
             }
         };
-        for keys in self.structure.keys(&self.logic.vocabulary[predicate].sorts) {
+        let declaration = &self.logic.vocabulary[predicate];
+        let is_pointer = matches!(declaration.meaning, Meaning::Function);
+        for keys in self.structure.keys(&declaration.sorts) {
             let row = self.structure.row(predicate, &keys);
-            let open = if checks { row.may_be(!value) } else { row.unknown() };
+            // After a join, a pointer may be certain on a class that may be empty. Refuting it empties that.
+            let may_empty = is_pointer
+                && !value
+                && keys.iter().any(|&key| !self.structure.present.contains(key));
+            let open = if checks || may_empty { row.may_be(!value) } else { row.unknown() };
             if open.is_empty() {
                 continue;
             }

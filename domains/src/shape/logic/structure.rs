@@ -13,6 +13,8 @@ pub struct Full;
 /// The values of all predicates. Bits and rows of nodes that do not exist are 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Values {
+    /// Those of the vocabulary.
+    places: Rc<Vec<u32>>,
     /// The predicates of at most one argument. A nullary one uses the bit of [`Class::UNDEFINED`].
     pub rows: Vec<Row>,
     /// The others, each shared between structures until it is written.
@@ -68,23 +70,31 @@ impl Values {
         let empty = Rc::new(Vec::new());
         let matrix = |arity| Matrix { has_two_keys: arity > 2, rows: empty.clone() };
         Values {
+            places: vocabulary.places.clone(),
             rows: arities.clone().filter(|&arity| arity <= 1).map(|_| Row::default()).collect(),
             matrices: arities.filter(|&arity| arity > 1).map(matrix).collect(),
         }
     }
 
     #[inline]
+    pub fn place(&self, predicate: Predicate) -> usize {
+        self.places[predicate.index()] as usize
+    }
+
+    #[inline]
     pub fn get(&self, predicate: Predicate, position: usize) -> Row {
+        let place = self.place(predicate);
         match predicate.arity() {
-            0 | 1 => self.rows[predicate.place as usize],
-            _ => self.matrices[predicate.place as usize].get(position),
+            0 | 1 => self.rows[place],
+            _ => self.matrices[place].get(position),
         }
     }
 
     pub fn set(&mut self, predicate: Predicate, position: usize, row: Row) {
+        let place = self.place(predicate);
         match predicate.arity() {
-            0 | 1 => self.rows[predicate.place as usize] = row,
-            _ => self.matrices[predicate.place as usize].set(position, row),
+            0 | 1 => self.rows[place] = row,
+            _ => self.matrices[place].set(position, row),
         }
     }
 }
@@ -128,11 +138,7 @@ impl Structure {
     fn initialise(&mut self, vocabulary: &Vocabulary, new: Classes) {
         for (predicate, declaration) in vocabulary.predicates() {
             let range = self.range(vocabulary, predicate);
-            let blank = match declaration.meaning {
-                Meaning::Function => Row::exactly(Class::UNDEFINED, range),
-                Meaning::Relation => Row::uniform(Truth::False, range),
-                _ => Row::uniform(Truth::Unknown, range),
-            };
+            let blank = declaration.meaning.blank(range);
             for keys in self.keys(&declaration.sorts) {
                 let is_new = keys.iter().any(|&key| new.contains(key));
                 let row = self.row(predicate, &keys);

@@ -1,8 +1,11 @@
 //! Sorts and predicates.
 
 use std::ops::Index;
+use std::rc::Rc;
 
-use super::{Class, Formula, Term, Var};
+use rustc_hash::FxHashMap;
+
+use super::{Class, Classes, Formula, Row, Term, Truth, Var};
 
 /// A type of individuals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,8 +30,6 @@ impl Sort {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Predicate {
     index: u32,
-    /// Its position among the predicates that take one row, or among those that take a matrix.
-    pub(super) place: u32,
     arity: u8,
 }
 
@@ -68,6 +69,22 @@ pub enum Meaning {
     Foreign,
 }
 
+impl Meaning {
+    /// Whether statements write the predicate, and nothing defines it.
+    pub fn is_core(&self) -> bool {
+        matches!(self, Meaning::Relation | Meaning::Function)
+    }
+
+    /// The row of individuals about which nothing has been written or worked out.
+    pub(crate) fn blank(&self, range: Classes) -> Row {
+        match self {
+            Meaning::Function => Row::exactly(Class::UNDEFINED, range),
+            Meaning::Relation => Row::uniform(Truth::False, range),
+            _ => Row::uniform(Truth::Unknown, range),
+        }
+    }
+}
+
 /// A predicate's name, signature and meaning.
 #[derive(Clone, Debug)]
 pub struct Declaration {
@@ -86,14 +103,24 @@ impl Declaration {
     }
 }
 
+/// The place of a predicate that a restriction has left out.
+const NOWHERE: u32 = u32::MAX;
+
 /// Sorts, predicates over them, and what is known to hold in every concrete structure.
+///
+/// A [restriction](super::Logic::restricted) has only some of the predicates, under the same names.
 #[derive(Clone, Debug, Default)]
 pub struct Vocabulary {
     sorts: Vec<(Sort, String)>,
-    predicates: Vec<(Predicate, Declaration)>,
-    constraints: Vec<Formula>,
+    /// By index, also of the predicates that are left out.
+    declarations: Rc<Vec<Declaration>>,
+    predicates: Vec<Predicate>,
+    /// By index: the position among the predicates that take one row, or among those that take a matrix.
+    pub(super) places: Rc<Vec<u32>>,
     /// How many predicates take one row, and how many a matrix.
-    places: [u32; 2],
+    sizes: [u32; 2],
+    definitions: FxHashMap<(Vec<Sort>, Meaning), Predicate>,
+    constraints: Vec<Formula>,
 }
 
 impl Vocabulary {
@@ -121,19 +148,49 @@ impl Vocabulary {
     /// Adds a predicate. A formula or closure that is already declared is not declared again.
     pub fn declare(&mut self, name: &str, sorts: &[Sort], meaning: Meaning) -> Predicate {
         assert!(sorts.len() <= Predicate::MAX_ARITY, "too many arguments");
+        let predicate =
+            Predicate { index: self.declarations.len() as u32, arity: sorts.len() as u8 };
         if matches!(meaning, Meaning::Defined(_) | Meaning::Closure(_)) {
-            let mut known = self.predicates();
-            if let Some((same, _)) = known.find(|(_, d)| d.sorts == sorts && d.meaning == meaning) {
-                return same;
+            let first =
+                *self.definitions.entry((sorts.to_vec(), meaning.clone())).or_insert(predicate);
+            if first != predicate {
+                return first;
             }
         }
-        let place = &mut self.places[usize::from(sorts.len() > 1)];
-        let (index, arity) = (self.predicates.len() as u32, sorts.len() as u8);
-        let predicate = Predicate { index, place: *place, arity };
-        *place += 1;
         let declaration = Declaration { name: name.to_owned(), sorts: sorts.to_vec(), meaning };
-        self.predicates.push((predicate, declaration));
+        Rc::make_mut(&mut self.declarations).push(declaration);
+        Rc::make_mut(&mut self.places).push(NOWHERE);
+        self.include(predicate);
         predicate
+    }
+
+    fn include(&mut self, predicate: Predicate) {
+        let size = &mut self.sizes[usize::from(predicate.arity > 1)];
+        Rc::make_mut(&mut self.places)[predicate.index()] = *size;
+        *size += 1;
+        self.predicates.push(predicate);
+    }
+
+    pub(super) fn restricted(&self, keep: impl Fn(Predicate) -> bool) -> Vocabulary {
+        let mut restricted = Vocabulary {
+            sorts: self.sorts.clone(),
+            declarations: self.declarations.clone(),
+            places: Rc::new(vec![NOWHERE; self.places.len()]),
+            ..Vocabulary::default()
+        };
+        self.predicates.iter().filter(|&&it| keep(it)).for_each(|&it| restricted.include(it));
+        restricted
+    }
+
+    /// Whether no restriction has left a predicate out.
+    pub fn contains(&self, predicate: Predicate) -> bool {
+        self.places[predicate.index()] != NOWHERE
+    }
+
+    /// Where a table of its predicates keeps one: in which of two lists, and at which position.
+    #[inline]
+    pub(crate) fn place(&self, predicate: Predicate) -> (usize, usize) {
+        (usize::from(predicate.arity > 1), self.places[predicate.index()] as usize)
     }
 
     /// Adds a closed formula for sharpening to use. It is trusted, so it must be a theorem.
@@ -153,7 +210,7 @@ impl Vocabulary {
 
     /// All predicates, each after those that define it.
     pub fn predicates(&self) -> impl ExactSizeIterator<Item = (Predicate, &Declaration)> + Clone {
-        self.predicates.iter().map(|(predicate, declaration)| (*predicate, declaration))
+        self.predicates.iter().map(|&predicate| (predicate, &self[predicate]))
     }
 
     pub(super) fn constraints(&self) -> &[Formula] {
@@ -165,6 +222,6 @@ impl Index<Predicate> for Vocabulary {
     type Output = Declaration;
 
     fn index(&self, predicate: Predicate) -> &Declaration {
-        &self.predicates[predicate.index()].1
+        &self.declarations[predicate.index()]
     }
 }

@@ -2,11 +2,13 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::indices::{IndexGroups, MOST_GROUPS};
+use super::relevance::Relevance;
 use super::{
-    Atom, Core, Count, Layout, Measure, Model, Place, Quantity, Storage, Universe, Usage, enabling,
+    Atom, Calls, Catalogue, Core, Count, Layout, Measure, Options, Place, Quantity, Storage,
+    Universe, Usage, enabling,
 };
 use crate::lang::{Condition, Expr, Program, Role, Type, VarId};
 use crate::shape::logic::{Logic, Meaning, Predicate, Sort, Vocabulary};
@@ -30,8 +32,17 @@ pub(crate) enum Stage {
 pub(crate) struct Builder<'p> {
     pub program: &'p Program,
     pub usage: &'p Usage<'p>,
+    pub options: &'p Options,
+    /// The program whose hints are being declared.
+    pub(super) hints: &'p Program,
+    pub relevance: Relevance,
     pub vocabulary: Vocabulary,
     pub layout: Layout,
+    pub calls: Calls,
+    /// The defined predicates that are known to be [local](super::Support::is_local).
+    pub local: FxHashSet<Predicate>,
+    /// Whether something was left out for want of room.
+    pub hit_limit: bool,
     /// Whether there is an integer side.
     pub tracks_integers: bool,
     /// Variables, each with a predicate of what it reaches in a list or a tree.
@@ -40,25 +51,35 @@ pub(crate) struct Builder<'p> {
     sorts: FxHashMap<(Type, usize), Sort>,
 }
 
-impl Model {
-    /// The model of a program, unless it has too many types. The sides `declare` after each stage.
+impl Catalogue {
+    /// The catalogue of a program, unless it has too many types. The sides `declare` after each stage.
     pub fn new(
         program: Rc<Program>,
+        options: &Options,
         tracks_integers: bool,
         declare: fn(&mut Builder<'_>, Stage),
-    ) -> Option<Model> {
+    ) -> Option<Catalogue> {
         if program.types().len() > MOST_TYPES {
             return None;
         }
         let usage = Usage::new(&program);
+        let own = (!options.ignores_own_hints).then_some(&*program);
+        let hints: Vec<_> = options.further_hints.as_deref().into_iter().chain(own).collect();
+        let groups = IndexGroups::new(&program, &usage, &hints);
         let mut builder = Builder {
             program: &program,
             usage: &usage,
+            options,
+            hints: &program,
+            relevance: Relevance::new(&program, &usage),
             vocabulary: Vocabulary::default(),
             layout: Layout::default(),
+            calls: Calls::default(),
             tracks_integers,
             reaches: Vec::new(),
-            groups: IndexGroups::new(&program, &usage),
+            local: FxHashSet::default(),
+            hit_limit: tracks_integers && groups.are_crowded,
+            groups,
             sorts: FxHashMap::default(),
         };
         for (name, measure) in [("0", Measure::Zero), ("#", Measure::Size), ("", Measure::Value)] {
@@ -68,20 +89,23 @@ impl Model {
         declare(&mut builder, Stage::Variables);
         builder.declare_sites();
         declare(&mut builder, Stage::Sites);
-        builder.declare_hints();
+        hints.iter().for_each(|hints| builder.declare_hints(hints));
         declare(&mut builder, Stage::Hints);
         builder.pass_definedness();
         declare(&mut builder, Stage::Definedness);
-        builder.declare_stack();
-        let Builder { vocabulary, mut layout, .. } = builder;
+        builder.declare_stacks();
+        let supports = builder.supports();
+        let Builder { vocabulary, mut layout, calls, hit_limit, .. } = builder;
         layout.abstraction.sort_unstable();
         layout.abstraction.dedup();
-        let plain = program.variables().filter(|(_, variable)| !variable.is_map());
-        Some(Model {
-            variables: plain.filter_map(|(id, _)| layout.function(id)).collect(),
+        Some(Catalogue {
             decisive: enabling::decisive_variables(&program, &layout),
             logic: Logic::new(vocabulary),
             layout,
+            calls,
+            has_equations: options.has_equations,
+            supports,
+            hit_limit: hit_limit.into(),
             program: program.clone(),
         })
     }
@@ -95,11 +119,14 @@ impl Builder<'_> {
         }
         for (id, variable) in program.variables() {
             let owner = variable.owner.map(|owner| &program[owner]);
-            let is_untracked = matches!(variable.role, Role::Initial(_))
-                || variable.keys.len() >= Predicate::MAX_ARITY
-                || owner
-                    .is_some_and(|owner| !owner.reachable || owner.recursive && variable.is_map());
-            if !is_untracked {
+            if matches!(variable.role, Role::Initial(_)) || owner.is_some_and(|it| !it.reachable) {
+                continue;
+            }
+            if variable.keys.len() >= Predicate::MAX_ARITY
+                || variable.is_map() && owner.is_some_and(|owner| owner.recursive)
+            {
+                self.hit_limit |= self.relevance.is_read(id);
+            } else {
                 let keys = variable.keys.iter().enumerate().map(|(at, &ty)| match ty {
                     Type::Int => self.sort(ty, self.groups.of(id, at)),
                     _ => self.sort(ty, 0),
@@ -167,7 +194,12 @@ impl Builder<'_> {
         });
         let has_classes =
             |key: &Sort| self.layout.universes[key.index()].0 != Universe::Keys(Type::Term);
-        let is_measured = self.tracks_integers && keys.len() <= 1 && keys.iter().all(has_classes);
+        let matters = match storage {
+            Storage::Variable(variable) => self.relevance.matters(variable),
+            _ => true,
+        };
+        let is_measured =
+            self.tracks_integers && matters && keys.len() <= 1 && keys.iter().all(has_classes);
         let quantity =
             (ty == Type::Int && is_measured).then(|| self.quantity(name, Measure::Stored(storage)));
         self.layout
@@ -186,7 +218,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn quantity(&mut self, name: &str, measure: Measure) -> Quantity {
-        self.layout.quantities.push((name.to_owned(), measure));
+        Rc::make_mut(&mut self.layout.quantities).push((name.to_owned(), measure));
         Quantity(self.layout.quantities.len() as u32 - 1)
     }
 
@@ -202,8 +234,31 @@ impl Builder<'_> {
             return known.quantity;
         }
         let quantity = self.quantity(name, Measure::Count(counted));
-        self.layout.counts.push(Count { quantity, counted, variable });
+        let joins = self.joins(counted);
+        self.layout.counts.push(Count { quantity, counted, variable, joins });
         quantity
+    }
+
+    fn joins(&self, counted: Predicate) -> Vec<(Predicate, Predicate)> {
+        let [key, member] = self.vocabulary[counted].sorts[..] else { return Vec::new() };
+        let (mut fields, mut pending) = (Vec::new(), vec![counted]);
+        while let Some(predicate) = pending.pop() {
+            match (&self.vocabulary[predicate].meaning, &self.vocabulary[predicate].sorts[..]) {
+                (Meaning::Defined(formula), _) => pending.extend(formula.predicates()),
+                (Meaning::Function, &[from, to]) => fields.push((predicate, from, to)),
+                _ => {}
+            }
+        }
+        let mut joins = Vec::new();
+        for &(by, _, target) in fields.iter().filter(|(_, from, _)| *from == member) {
+            let owners = fields
+                .iter()
+                .filter(|&&(field, from, to)| field != by && (from, to) == (key, target));
+            joins.extend(owners.map(|&(owner, ..)| (by, owner)));
+        }
+        joins.sort_unstable();
+        joins.dedup();
+        joins
     }
 
     /// The position among the atoms of `sum ≤ bound`, or of `sum = bound`.

@@ -1,27 +1,47 @@
 //! The usual instrumentation predicates, derived from how a program uses its fields.
 
+use rustc_hash::FxHashMap;
+
 use super::usage::defined_at;
 use super::{Builder, Tree};
-use crate::lang::{NodeId, Type, VarId};
-use crate::shape::logic::{Formula, Meaning, Predicate, Sort, Var};
+use crate::lang::{NodeId, Role, Type, VarId};
+use crate::shape::logic::{Formula, Meaning, Predicate, Sort, Term, Var};
+use crate::size_limit::SizeLimit;
 
-/// Every predicate slows every step, so those past this many are not derived.
-const MOST_PREDICATES: usize = 500;
+/// Every predicate slows every step, so no more than this many are derived for the fields, for the
+/// globals, or for one procedure.
+const MOST_PREDICATES: SizeLimit = SizeLimit::new(200, 6);
+
+/// The fields that hold a list or a tree of one type together, and the paths along them.
+pub(super) struct Spine {
+    pub ty: Type,
+    pub steps: Vec<Predicate>,
+    pub paths: Predicate,
+}
 
 impl Builder<'_> {
     pub fn define(&mut self, name: &str, sorts: &[Sort], formula: Formula) -> Predicate {
         self.vocabulary.declare(name, sorts, Meaning::Defined(formula))
     }
 
-    fn has_room(&self) -> bool {
-        self.vocabulary.predicates().len() < MOST_PREDICATES
+    /// Defines a predicate that looks only along pointers from its arguments.
+    pub fn derive(&mut self, name: &str, sorts: &[Sort], formula: Formula) -> Predicate {
+        let predicate = self.define(name, sorts, formula);
+        self.local.insert(predicate);
+        predicate
     }
 
-    fn name(&self, of: Predicate) -> String {
+    pub(super) fn has_room(&mut self) -> bool {
+        let has_room = self.local.len() < MOST_PREDICATES.get();
+        self.hit_limit |= !has_room;
+        has_room
+    }
+
+    pub(super) fn name(&self, of: Predicate) -> String {
         self.vocabulary[of].name.clone()
     }
 
-    fn is_object(&self, variable: Var) -> Formula {
+    pub(super) fn is_object(&self, variable: Var) -> Formula {
         self.layout.live(variable.sort).expect("a reference sort").of([variable])
     }
 
@@ -31,7 +51,7 @@ impl Builder<'_> {
         let fields: Vec<_> =
             maps.filter_map(|(id, _)| Some((id, self.layout.function(id)?))).collect();
         let links_own_type = |field: VarId| program[field].keys[0] == program[field].ty;
-        let mut closures = Vec::new();
+        let mut spines = Vec::new();
         for (ty, _) in program.types() {
             let own = fields.iter().filter(|&&(id, _)| links_own_type(id));
             let own: Vec<_> =
@@ -43,7 +63,7 @@ impl Builder<'_> {
                     } else {
                         self.derive_tree(&group)
                     };
-                    closures.push((Type::Reference(ty), paths));
+                    spines.push(Spine { ty: Type::Reference(ty), steps: group, paths });
                 }
             }
         }
@@ -51,37 +71,34 @@ impl Builder<'_> {
             for &(back_id, back) in fields.iter().filter(|&&(_, back)| back != forth) {
                 if self.has_room() && self.are_linked_both_ways(forth_id, back_id) {
                     self.derive_inverse(forth, back);
+                    if spines.iter().any(|it| it.steps.len() > 1 && it.steps.contains(&forth)) {
+                        self.derive_root(back);
+                    }
                 }
             }
-            // A field that only borrows its objects says nothing of their fate.
-            let owns = self.usage.is_deleted_through(forth_id, &|by| program[by].owner.is_some());
-            let is_owner = |&(other, _): &(VarId, _)| {
-                other != forth_id
-                    && program[other].ty == program[forth_id].ty
-                    && self.usage.is_deleted_through(other, &|_| true)
-            };
-            if self.has_room()
-                && !links_own_type(forth_id)
-                && (owns || !fields.iter().any(is_owner))
-            {
-                self.derive_ownership(forth, owns);
-                for &(_, paths) in closures.iter().filter(|(ty, ..)| *ty == program[forth_id].ty) {
-                    self.derive_owned_paths(forth, paths, owns);
-                }
+            if !links_own_type(forth_id) && self.has_room() {
+                self.derive_owned(forth_id, &fields, &spines);
             }
         }
+        self.derive_landmarks(&spines);
+        let mut derived = FxHashMap::default();
         for (id, variable) in program.variables().filter(|(_, variable)| !variable.is_map()) {
-            let Some(function) = self.layout.function(id) else { continue };
-            for &(_, paths) in closures.iter().filter(|(ty, ..)| *ty == variable.ty) {
-                if self.has_room() && self.outlasts_abstraction(id) {
-                    let reach = self.derive_reach(function, paths);
-                    self.reaches.push((id, reach));
+            let function = self.layout.function(id).filter(|_| self.outlasts_abstraction(id));
+            let Some(function) = function else { continue };
+            for &Spine { paths, .. } in spines.iter().filter(|it| it.ty == variable.ty) {
+                let derived: &mut usize = derived.entry(variable.owner).or_default();
+                *derived += 1;
+                if *derived > MOST_PREDICATES.get() {
+                    self.hit_limit = true;
+                    continue;
                 }
+                let reach = self.derive_reach(function, paths);
+                self.reaches.push((id, reach));
             }
         }
     }
 
-    fn are_linked_both_ways(&self, one: VarId, other: VarId) -> bool {
+    pub(super) fn are_linked_both_ways(&self, one: VarId, other: VarId) -> bool {
         let (first, second) = (&self.program[one], &self.program[other]);
         (first.keys[0], first.ty) == (second.ty, second.keys[0])
             && (self.usage.are_inverse(one, other) || self.usage.are_inverse(other, one))
@@ -119,12 +136,14 @@ impl Builder<'_> {
 
     /// Whether a variable may hold a value where nodes are merged. Until then the closure itself
     /// says what it reaches.
-    fn outlasts_abstraction(&self, variable: VarId) -> bool {
+    pub(super) fn outlasts_abstraction(&self, variable: VarId) -> bool {
         let program = self.program;
         let merges = |node: NodeId| program[node].loop_head || program[node].incoming.len() > 1;
-        program[variable].owner.is_none_or(|owner| program[owner].recursive)
-            || self.layout.sites.iter().any(|site| site.surviving.contains(&variable))
-            || defined_at(program, &self.usage.edges, variable).into_iter().any(merges)
+        // A context may be widened, which merges classes at the entry.
+        program[variable].role == Role::Parameter
+            || program[variable].owner.is_none_or(|owner| program[owner].recursive)
+            || self.calls.survivors.contains(&variable)
+            || defined_at(program, variable).into_iter().any(merges)
     }
 
     /// Declares paths, sharing and cycles along a relation, and gives the paths.
@@ -135,38 +154,48 @@ impl Builder<'_> {
         let (node, next) = (Var::new(0, sort), Var::new(1, sort));
         let returns =
             Formula::exists(next, Formula::and([step.of([node, next]), paths.of([next, node])]));
-        self.define(&format!("cycle({name})"), &[sort], returns);
+        self.derive(&format!("cycle({name})"), &[sort], returns);
         self.derive_sharing(step);
         paths
     }
 
     fn derive_tree(&mut self, fields: &[Predicate]) -> Predicate {
         let sort = self.vocabulary[fields[0]].sorts[0];
-        let [parent, child, root] = [0, 1, 2].map(|index| Var::new(index, sort));
+        let [parent, child] = [0, 1].map(|index| Var::new(index, sort));
         let name = fields.iter().map(|&field| self.name(field)).collect::<Vec<_>>().join("|");
         let is_null = Formula::equal(child, sort.null().expect("a reference sort"));
         let by_any = Formula::or(fields.iter().map(|field| field.of([parent, child])));
-        let step = self.define(&name, &[sort, sort], Formula::and([by_any, !is_null.clone()]));
+        let step = self.derive(&name, &[sort, sort], Formula::and([by_any, !is_null.clone()]));
         let twice = fields.iter().enumerate().flat_map(|(index, one)| {
             fields[..index]
                 .iter()
                 .map(move |other| Formula::and([one, other].map(|f| f.of([parent, child]))))
         });
         let twice = Formula::exists(child, Formula::and([Formula::or(twice), !is_null]));
-        self.define(&format!("both({name})"), &[sort], twice);
+        self.derive(&format!("both({name})"), &[sort], twice);
         let paths = self.derive_list(step);
+        self.declare_tree(fields, paths);
+        paths
+    }
+
+    pub(super) fn declare_tree(&mut self, fields: &[Predicate], paths: Predicate) {
+        let Meaning::Closure(step) = self.vocabulary[paths].meaning else {
+            unreachable!("paths are a closure")
+        };
+        let sort = self.vocabulary[paths].sorts[0];
+        let [parent, child, root] = [0, 1, 2].map(|index| Var::new(index, sort));
         let shared = self.derive_sharing(step);
-        // A path enters an unshared node through its only parent.
+        // A path enters an unshared object through its only parent.
         let enters = [
             paths.of([root, child]),
             !Formula::equal(root, child),
+            !Formula::equal(child, sort.null().expect("a reference sort")),
             step.of([parent, child]),
             !shared.of([child]),
         ];
         let theorem = Formula::and(enters).implies(paths.of([root, parent]));
         self.vocabulary.constrain(Formula::forall(&[root, child, parent], theorem));
-        self.layout.trees.push(Tree { fields: fields.to_vec(), paths });
-        paths
+        self.layout.trees.push(Tree { fields: fields.to_vec(), paths, heads: Vec::new() });
     }
 
     pub(super) fn derive_reach(&mut self, variable: Predicate, paths: Predicate) -> Predicate {
@@ -174,12 +203,12 @@ impl Builder<'_> {
         let (node, start) = (Var::new(0, sort), Var::new(1, sort));
         let reached = Formula::read(start, variable, &[], paths.of([start, node]));
         let name = format!("{}.{}", self.name(variable), self.name(paths));
-        let reach = self.define(&name, &[sort], Formula::and([self.is_object(node), reached]));
+        let reach = self.derive(&name, &[sort], Formula::and([self.is_object(node), reached]));
         self.layout.abstraction.push(reach);
         reach
     }
 
-    fn derive_sharing(&mut self, field: Predicate) -> Predicate {
+    pub(super) fn derive_sharing(&mut self, field: Predicate) -> Predicate {
         let [from, to] = self.vocabulary[field].sorts[..] else {
             unreachable!("a field has one key")
         };
@@ -190,7 +219,7 @@ impl Builder<'_> {
             Formula::and([field.of([one, node]), Formula::exists(other, second)]),
         );
         let is_null = Formula::equal(node, to.null().expect("a reference sort"));
-        self.define(
+        self.derive(
             &format!("shared({})", self.name(field)),
             &[to],
             Formula::and([!is_null, twice]),
@@ -202,32 +231,15 @@ impl Builder<'_> {
         let (node, next) = (Var::new(0, from), Var::new(1, to));
         let leads = Formula::and([forth.of([node, next]), self.is_object(next)]);
         let name = format!("{} undoes {}", self.name(back), self.name(forth));
-        self.define(&name, &[from], Formula::forall(&[next], leads.implies(back.of([next, node]))));
+        self.derive(&name, &[from], Formula::forall(&[next], leads.implies(back.of([next, node]))));
     }
 
-    /// Declares whether an object has an owner through a field, and whether it has two.
-    pub(super) fn derive_ownership(&mut self, field: Predicate, is_abstraction: bool) {
-        let [from, to] = self.vocabulary[field].sorts[..] else { return };
-        let (node, owner) = (Var::new(0, to), Var::new(1, from));
-        let name = format!("owned({})", self.name(field));
-        let owned = self.define(&name, &[to], Formula::exists(owner, field.of([owner, node])));
-        self.layout.abstraction.extend(is_abstraction.then_some(owned));
-        self.derive_sharing(field);
-    }
-
-    /// Declares whether an object lies in a list or tree that hangs from a field.
-    pub(super) fn derive_owned_paths(
-        &mut self,
-        field: Predicate,
-        paths: Predicate,
-        is_abstraction: bool,
-    ) {
-        let [from, to] = self.vocabulary[field].sorts[..] else { return };
-        let (node, owner, head) = (Var::new(0, to), Var::new(1, from), Var::new(2, to));
-        let hangs =
-            Formula::exists(owner, Formula::read(head, field, &[owner], paths.of([head, node])));
-        let name = format!("{}.{}", self.name(field), self.name(paths));
-        let hangs = self.define(&name, &[to], Formula::and([self.is_object(node), hangs]));
-        self.layout.abstraction.extend(is_abstraction.then_some(hangs));
+    /// Keeps the root of a tree apart, so that paths from it outlast the last variable that holds it.
+    fn derive_root(&mut self, parent: Predicate) {
+        let sort = self.vocabulary[parent].sorts[0];
+        let terms: [Term; 2] =
+            [Var::new(0, sort).into(), sort.null().expect("a reference sort").into()];
+        let root = self.derive(&format!("no {}", self.name(parent)), &[sort], parent.of(terms));
+        self.layout.abstraction.push(root);
     }
 }

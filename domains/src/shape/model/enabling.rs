@@ -64,7 +64,7 @@ pub(super) fn decisive_variables(
     decisive
 }
 
-fn loop_body(program: &Program, head: NodeId) -> BTreeSet<NodeId> {
+pub(super) fn loop_body(program: &Program, head: NodeId) -> BTreeSet<NodeId> {
     let back_edges =
         program[head].incoming.iter().map(|&edge| &program[edge]).filter(|edge| edge.back);
     let mut pending: Vec<_> = back_edges.map(|edge| edge.source).collect();

@@ -5,7 +5,7 @@
 use super::indices::small;
 use super::{Builder, Quantity, dividing_lines};
 use crate::lang::hints::{self, Binder, Definition, Quantifier};
-use crate::lang::{Arithmetic, CardinalityId, PredicateId, Relation, Type};
+use crate::lang::{Arithmetic, CardinalityId, PredicateId, Program, Relation, Type};
 use crate::shape::logic::{Formula, Meaning, Predicate, Term, Var};
 
 /// Sharpening takes time quadratic in a formula's size, so larger ones are left out.
@@ -15,16 +15,21 @@ const MOST_SUBFORMULAS: usize = 120;
 #[derive(Default)]
 struct Sum(Vec<(i64, Quantity, Option<Var>)>, i64);
 
-impl Builder<'_> {
-    pub(super) fn declare_hints(&mut self) {
-        let program = self.program;
+impl<'p> Builder<'p> {
+    /// Only the hints that are declared last can be named by `@enable` and `@disable`.
+    pub(super) fn declare_hints(&mut self, program: &'p Program) {
+        self.hints = program;
+        self.layout.hinted.clear();
         for (id, predicate) in program.predicates() {
             // The integer side makes dividing lines of the others.
             if dividing_lines(&predicate.definition).is_none()
                 && let Some(declared) = self.hinted(id)
             {
-                let is_abstraction = predicate.abstraction && declared.arity() == 1;
-                self.layout.abstraction.extend(is_abstraction.then_some(declared));
+                match declared.arity() {
+                    0 if predicate.abstraction => self.layout.distinguishing.push(declared),
+                    1 if predicate.abstraction => self.layout.abstraction.push(declared),
+                    _ => {}
+                }
             }
         }
         for (id, _) in program.cardinalities() {
@@ -36,7 +41,7 @@ impl Builder<'_> {
         if let Some(&known) = self.layout.hinted.get(&id) {
             return Some(known);
         }
-        let hint = &self.program[id];
+        let hint = &self.hints[id];
         let mut translation = Translation::new(self, &hint.name, &hint.definition)?;
         let parameters = translation.variables[..hint.definition.arity].to_vec();
         let formula = crate::stack::grown(|| translation.formula(&hint.definition.formula))?;
@@ -46,7 +51,7 @@ impl Builder<'_> {
     }
 
     fn cardinality(&mut self, id: CardinalityId) -> Option<Quantity> {
-        let hint = &self.program[id];
+        let hint = &self.hints[id];
         let mut translation = Translation::new(self, &hint.name, &hint.definition)?;
         let counted = translation.variables[hint.counted.0];
         let parameters = [&translation.variables[..hint.definition.arity], &[counted]].concat();
@@ -77,6 +82,7 @@ impl<'a, 'p> Translation<'a, 'p> {
         definition.formula.walk(&mut |_| size += 1);
         definition.formula.walk_terms(&mut |_| size += 1);
         if size > MOST_SUBFORMULAS || definition.binders.len() > Formula::MAX_DEPTH / 2 {
+            builder.hit_limit = true;
             return None;
         }
         let variables = definition.binders.iter().enumerate().map(|(index, &(_, ty))| match ty {
@@ -102,6 +108,7 @@ impl<'a, 'p> Translation<'a, 'p> {
             Var::new(position.unwrap_or(parameters.len() + variable.index), variable.sort)
         });
         let sorts: Vec<_> = parameters.iter().map(|parameter| parameter.sort).collect();
+        self.builder.hit_limit |= sorts.len() > Predicate::MAX_ARITY;
         (sorts.len() <= Predicate::MAX_ARITY)
             .then(|| self.builder.define(self.name, &sorts, renumbered))
     }

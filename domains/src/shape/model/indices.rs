@@ -21,6 +21,8 @@ pub(super) struct IndexGroups {
     groups: FxHashMap<(VarId, usize), usize>,
     /// The group that the `int` variables of hints range over.
     pub hinted: usize,
+    /// Whether arrays share a group only for want of another.
+    pub are_crowded: bool,
 }
 
 /// The integers up to `variable + offset`.
@@ -110,7 +112,7 @@ impl Usage<'_> {
 
 impl IndexGroups {
     /// Keys share a group if one variable serves as both, or if hints quantify over both.
-    pub fn new(program: &Program, usage: &Usage<'_>) -> IndexGroups {
+    pub fn new(program: &Program, usage: &Usage<'_>, hints: &[&Program]) -> IndexGroups {
         let mut slots = Vec::new();
         for (id, map) in program.variables() {
             let positions = map.keys.iter().enumerate().filter(|(_, key)| **key == Type::Int);
@@ -124,8 +126,9 @@ impl IndexGroups {
                 sets.union(slot, *first_use.entry(*index).or_insert(slot));
             }
         }
-        let predicates = program.predicates().map(|(_, predicate)| &predicate.definition);
-        for definition in predicates.chain(program.cardinalities().map(|(_, c)| &c.definition)) {
+        let predicates = hints.iter().flat_map(|it| it.predicates()).map(|(_, it)| &it.definition);
+        let counts = hints.iter().flat_map(|it| it.cardinalities()).map(|(_, it)| &it.definition);
+        for definition in predicates.chain(counts) {
             definition.formula.walk_terms(&mut |term| {
                 if let Term::Read(map, keys) = term {
                     for slot in (0..keys.len()).filter_map(|at| slot(*map, at)) {
@@ -140,7 +143,8 @@ impl IndexGroups {
             let next = numbers.len().min(MOST_GROUPS - 1);
             groups.insert(key, *numbers.entry(sets.find(slot)).or_insert(next));
         }
-        IndexGroups { groups, hinted: numbers.get(&sets.find(slots.len())).copied().unwrap_or(0) }
+        let hinted = numbers.get(&sets.find(slots.len())).copied().unwrap_or(0);
+        IndexGroups { groups, hinted, are_crowded: numbers.len() > MOST_GROUPS }
     }
 
     pub fn of(&self, map: VarId, position: usize) -> usize {

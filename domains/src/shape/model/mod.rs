@@ -1,8 +1,8 @@
 //! How a program's memory is spelled in predicates, and the predicates that instrument it.
 //!
 //! Objects are individuals, and a deleted one stays for as long as something points to it. A
-//! procedure's variables are those of its newest activation. A call from one recursive procedure to
-//! another moves the caller's variables into a frame, which is an object like any other.
+//! procedure's variables are those of its newest activation. The predicates are declared once, in a
+//! [`Catalogue`]. A state has only those of its [`Scope`], which make up its [`Model`].
 
 mod builder;
 mod calls;
@@ -12,23 +12,31 @@ mod hints;
 mod indices;
 mod numbers;
 mod overlaps;
+mod owned;
+mod relevance;
+mod scope;
+mod stack;
+mod support;
 mod usage;
 
 pub(crate) use builder::{Builder, Stage};
-pub(crate) use calls::{Site, Stack};
+pub(crate) use calls::{Calls, Input, Site};
 pub(crate) use indices::{Line, dividing_lines, line};
-pub(crate) use numbers::{Atom, Bound, Count, Cut, Dimension, Measure, Number, Quantity};
+pub(crate) use numbers::{Atom, Bound, Count, Cut, Dimension, Equation, Measure, Number, Quantity};
 pub(crate) use overlaps::Overlap;
-pub(crate) use usage::{Usage, defined_at};
+pub(crate) use relevance::Relevance;
+pub(crate) use scope::{Models, Scope};
+pub(crate) use stack::Stack;
+pub(crate) use support::{Holder, Sorts, Support};
+pub(crate) use usage::{Flow, Usage, defined_at};
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::logic::{Classes, Logic, Predicate, Sort, Structure, Vocabulary};
-use crate::lang::{
-    Action, Call, EdgeId, NodeId, PartitioningId, PredicateId, Program, Type, TypeId, VarId,
-};
+use crate::lang::{NodeId, PartitioningId, PredicateId, ProcedureId, Program, Type, TypeId, VarId};
 
 /// Something that holds values in a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,10 +45,10 @@ pub(crate) enum Storage {
     Variable(VarId),
     /// A map from frames to the value that a local had when they were suspended.
     Saved(VarId),
-    /// The newest frame.
-    Top,
-    /// A map from each frame to the next older one.
-    Below,
+    /// The newest frame of a group of recursive procedures.
+    Top(ProcedureId),
+    /// A map from each frame of a group to the next older one.
+    Below(ProcedureId),
 }
 
 /// What a core predicate says of a run.
@@ -52,8 +60,6 @@ pub(crate) enum Core {
     Defined(Storage),
     /// This is an object that has not been deleted, or a frame.
     Live,
-    /// The call at this site, which pushes no frame, has not returned.
-    Called(usize),
     /// This frame was pushed at this site.
     PushedAt(usize),
 }
@@ -88,11 +94,30 @@ impl Place {
     }
 }
 
-/// Fields that lead from a node to its children, and the paths along them.
+/// A tree, or a list among many: the fields that lead to children, and the paths along them.
 #[derive(Clone, Debug)]
 pub(crate) struct Tree {
     pub fields: Vec<Predicate>,
     pub paths: Predicate,
+    pub heads: Vec<Head>,
+}
+
+/// A field or an array from which a [`Tree`] hangs.
+#[derive(Clone, Debug)]
+pub(crate) struct Head {
+    pub field: Predicate,
+    /// Holds of what it points to.
+    pub owned: Predicate,
+    /// Holds of all that hangs from it.
+    pub hangs: Predicate,
+}
+
+/// `field[variable]`, which names objects as a variable does, with the paths along which it reaches some.
+#[derive(Clone, Debug)]
+pub(crate) struct Landmark {
+    pub variable: Predicate,
+    pub field: Predicate,
+    pub paths: Vec<Predicate>,
 }
 
 /// The tables of a [`Model`], which a [`Builder`] fills.
@@ -102,15 +127,16 @@ pub(crate) struct Layout {
     pub universes: Vec<(Universe, Option<Predicate>)>,
     pub places: FxHashMap<Storage, Place>,
     pub cores: Vec<(Predicate, Core)>,
-    pub sites: Vec<Site>,
-    pub stack: Option<Stack>,
+    pub stacks: Vec<Stack>,
     /// The abstraction predicates that a run starts with.
     pub abstraction: Vec<Predicate>,
-
+    /// The abstraction predicates without arguments. Cases that differ on one are kept apart.
+    pub distinguishing: Vec<Predicate>,
     pub trees: Vec<Tree>,
+    pub landmarks: Vec<Landmark>,
     /// The hinted predicates that could be expressed.
     pub hinted: FxHashMap<PredicateId, Predicate>,
-    pub quantities: Vec<(String, Measure)>,
+    pub quantities: Rc<Vec<(String, Measure)>>,
     pub atoms: Vec<Atom>,
     pub counts: Vec<Count>,
     pub cuts: Vec<Cut>,
@@ -119,33 +145,49 @@ pub(crate) struct Layout {
     pub partitioned: FxHashMap<PartitioningId, Vec<Sort>>,
 }
 
+/// What may be added to the usual analysis of a program, at a cost.
+#[derive(Clone, Default)]
+pub(crate) struct Options {
+    /// A program with the same types and globals, whose hints are to be used as well.
+    pub further_hints: Option<Rc<Program>>,
+    pub ignores_own_hints: bool,
+    /// Whether the integer side keeps linear equations.
+    pub has_equations: bool,
+    /// Whether the first turns of a loop are kept apart, and nothing is merged in them.
+    pub unrolls: bool,
+}
+
 /// All that the shape domains derive from a program.
-pub(crate) struct Model {
+pub(crate) struct Catalogue {
     pub program: Rc<Program>,
     pub logic: Logic,
     pub layout: Layout,
+    pub calls: Calls,
+    pub has_equations: bool,
+    /// By predicate.
+    supports: Vec<Support>,
     /// Where states are merged, the variables whose being `null` keeps two cases apart.
     pub decisive: FxHashMap<NodeId, Vec<Predicate>>,
-    /// The predicates of all plain reference variables.
+    /// Whether a limit has cost precision in a way that no state records.
+    pub hit_limit: Cell<bool>,
+}
+
+/// The part of the catalogue that the states of one scope have.
+pub(crate) struct Model {
+    pub program: Rc<Program>,
+    pub catalogue: Rc<Catalogue>,
+    pub scope: Scope,
+    /// Scopes are numbered as the analysis meets them.
+    pub number: usize,
+    pub logic: Logic,
+    pub layout: Layout,
+    /// The predicates of its plain reference variables.
     pub variables: Vec<Predicate>,
 }
 
 impl Model {
     pub fn vocabulary(&self) -> &Vocabulary {
         self.logic.vocabulary()
-    }
-
-    /// The site of a call, which is told from its like by being the program's own.
-    pub fn site(&self, call: &Call) -> Option<usize> {
-        let sites = self.layout.sites.iter().enumerate();
-        let mut alike = sites.filter(|(_, site)| site.call == *call);
-        let is_it = |(_, site): &(usize, &Site)| matches!(&self.program[site.edge].action, Action::Call(own) if std::ptr::eq(own, call));
-        let only = alike.clone().next().filter(|_| alike.clone().count() == 1);
-        only.or_else(|| alike.find(is_it)).map(|(index, _)| index)
-    }
-
-    pub fn site_of_edge(&self, edge: EdgeId) -> Option<usize> {
-        self.layout.sites.binary_search_by_key(&edge, |site| site.edge).ok()
     }
 
     /// The sort of a function's values.
@@ -192,8 +234,17 @@ impl Layout {
         predicates.fold(Classes::NONE, |all, live| all | heap.row(live, &[]).holds)
     }
 
+    pub fn measure(&self, quantity: Quantity) -> Measure {
+        self.quantities[quantity.0 as usize].1
+    }
+
+    /// The stack of a group of recursive procedures, if it needs one.
+    pub fn stack(&self, group: ProcedureId) -> Option<&Stack> {
+        self.stacks.iter().find(|stack| stack.group == group)
+    }
+
     /// Whether a local keeps the value that it had on entry, even after its last use.
     pub fn is_kept(&self, variable: VarId) -> bool {
-        self.stack.as_ref().is_some_and(|stack| stack.kept.contains(&variable))
+        self.stacks.iter().any(|stack| stack.kept.contains(&variable))
     }
 }

@@ -1,7 +1,7 @@
 //! What the heap side and the integer side of the combined domain both speak of.
 
 use super::Storage;
-use crate::lang::{Arithmetic, Int};
+use crate::lang::{Arithmetic, Int, VarId};
 use crate::shape::logic::{Class, Predicate, Sort};
 
 /// An integer, or one for each individual of a sort.
@@ -34,6 +34,8 @@ pub(crate) enum Measure {
     Stored(Storage),
     /// The number of last arguments of which a predicate holds.
     Count(Predicate),
+    /// A variable that keeps the value which another had when the current call began.
+    Initial(VarId),
     /// An argument or a result on its way. No stored state mentions one.
     Passed,
 }
@@ -52,6 +54,14 @@ pub(crate) struct Bound {
     pub left: Dimension,
     pub right: Dimension,
     pub most: i64,
+}
+
+/// A weighted sum of dimensions, plus a constant, is 0. Each has one value: it is a size, or its class
+/// has one member, or it has no class.
+#[derive(Clone, Debug)]
+pub(crate) struct Equation {
+    pub terms: Vec<(i64, Dimension)>,
+    pub constant: i64,
 }
 
 /// An integer expression whose keys have been translated to classes of one member (McCloskey, §3.3).
@@ -84,12 +94,14 @@ pub(crate) struct Count {
     pub counted: Predicate,
     /// It is of no interest while this variable is undefined.
     pub variable: Option<Predicate>,
+    /// If it counts the objects whose first field holds what the second field of its key does, those.
+    pub joins: Vec<(Predicate, Predicate)>,
 }
 
 /// A dividing line between classes of integers, which is an abstraction predicate.
 #[derive(Clone, Debug)]
 pub(crate) struct Cut {
     pub sort: Sort,
-    /// The position among the atoms of `x ≤ line`.
-    pub atom: usize,
+    /// The atom `x ≤ line`.
+    pub predicate: Predicate,
 }

@@ -9,6 +9,7 @@ use crate::lang::{Expr, VarId};
 use crate::shape::logic::{Predicate, Sort};
 
 /// The partitionings of the keys of some arrays, which all have one key.
+#[derive(Clone)]
 pub(crate) struct Overlap {
     /// The first is the sort in the arrays' own places.
     pub sorts: Vec<Sort>,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use crate::lang::{Action, Edge, Expr, NodeId, ProcedureId, Program, VarId};
+use crate::lang::{Action, Call, Edge, Expr, NodeId, ProcedureId, Program, VarId};
 
 /// `target := value`, also for an argument and its parameter, and for a result and its receiver.
 pub(crate) struct Flow {
@@ -15,6 +15,7 @@ pub(crate) struct Flow {
 }
 
 pub(crate) struct Usage<'p> {
+    program: &'p Program,
     /// The edges of the procedures that can run.
     pub edges: Vec<&'p Edge>,
     pub flows: Vec<Flow>,
@@ -49,7 +50,7 @@ impl<'p> Usage<'p> {
                 copies.entry(source).or_default().push(flow.target);
             }
         }
-        Usage { edges, flows, copies }
+        Usage { program, edges, flows, copies }
     }
 
     /// The variables that a variable's value may be copied to, itself included.
@@ -104,11 +105,85 @@ impl<'p> Usage<'p> {
 
     /// Whether the program links objects both ways, forth by one field and back by the other.
     pub fn are_inverse(&self, forth: VarId, back: VarId) -> bool {
-        let closes = |(key, value): (&Expr, &Expr)| {
+        let forwards = self.links(forth);
+        self.links(back).iter().any(|(key, value)| {
             matches!(key, Expr::Read(map, keys) if *map == forth && keys[0] == *value)
-                || self.stores(forth).any(|stored| stored == (value, key))
+                || forwards.iter().any(|stored| (&stored.0, &stored.1) == (value, key))
+        })
+    }
+
+    /// The stores to a field, also as the callers see them: a constructor that sets `parent[n] := p`
+    /// and returns `n` makes `x := make(y)` a store of `y` at `x`.
+    fn links(&self, field: VarId) -> BTreeSet<(Expr, Expr)> {
+        let program = self.program;
+        let outside = |expr: &Expr, call: &Call| {
+            let Expr::Variable(variable) = expr else { return None };
+            let callee = &program[call.callee];
+            match callee.parameters.iter().position(|it| it == variable) {
+                _ if program[*variable].owner.is_none() => Some(expr.clone()),
+                Some(position) => Some(call.arguments[position].clone()),
+                None => {
+                    let is_returned = program[*variable].owner == Some(call.callee)
+                        && self.copies_of(*variable).contains(&callee.result?);
+                    call.result.filter(|_| is_returned).map(Expr::Variable)
+                }
+            }
         };
-        self.stores(back).any(closes)
+        let mut pending: Vec<_> =
+            self.stores(field).map(|(key, value)| (key.clone(), value.clone())).collect();
+        let mut links = BTreeSet::new();
+        while let Some((key, value)) = pending.pop() {
+            let owner = [&key, &value].into_iter().find_map(|expr| match expr {
+                Expr::Variable(variable) => program[*variable].owner,
+                _ => None,
+            });
+            if links.insert((key.clone(), value.clone())) {
+                for &site in owner.iter().flat_map(|&owner| &program[owner].call_sites) {
+                    let Action::Call(call) = &program[site].action else { continue };
+                    pending.extend(outside(&key, call).zip(outside(&value, call)));
+                }
+            }
+        }
+        links
+    }
+
+    /// Whether an expression reads a field, or is a variable that is given what one holds.
+    fn comes_from(&self, expr: &Expr, field: VarId) -> bool {
+        match expr {
+            Expr::Read(map, _) => *map == field,
+            Expr::Variable(variable) => self.loads(field).any(|(flow, _)| flow.target == *variable),
+            _ => false,
+        }
+    }
+
+    /// Whether `step` is read or written at what `head` holds.
+    pub fn leads_on(&self, head: VarId, step: VarId) -> bool {
+        self.keys().into_iter().any(|(map, _, key)| map == step && self.comes_from(key, head))
+    }
+
+    /// Whether `head` holds the first object of a structure that `step` continues: the program pushes
+    /// onto it, pops from it, or puts a new object either there or behind another.
+    pub fn starts(&self, head: VarId, step: VarId) -> bool {
+        let (heads, steps) = (self.links(head), self.links(step));
+        let is_walked = self.loads(head).any(|(flow, _)| {
+            let cursor = Expr::Variable(flow.target);
+            self.loads(step).any(|(next, key)| *key == cursor && next.target == flow.target)
+        });
+        let is_through_tail = |key: &Expr| {
+            let ends = |map: VarId| (&self.program[map].keys, self.program[map].ty);
+            let mut maps = self.program.globals().iter().copied();
+            maps.any(|tail| tail != head && ends(tail) == ends(head) && self.comes_from(key, tail))
+        };
+        heads.iter().filter(|(_, first)| !matches!(first, Expr::Null(_))).any(|(_, first)| {
+            steps.iter().any(|(key, rest)| key == first && self.comes_from(rest, head))
+                || self.loads(step).any(|(flow, key)| {
+                    Expr::Variable(flow.target) == *first && self.comes_from(key, head)
+                })
+                || matches!(first, Expr::Read(map, _) if *map == step)
+                || steps
+                    .iter()
+                    .any(|(key, next)| next == first && (is_walked || is_through_tail(key)))
+        })
     }
 
     /// Whether one loop or procedure goes on from one variable by either field, as down a tree.
@@ -120,11 +195,13 @@ impl<'p> Usage<'p> {
 }
 
 /// The nodes on whose arrival a plain local may hold a value.
-pub(crate) fn defined_at(program: &Program, edges: &[&Edge], local: VarId) -> BTreeSet<NodeId> {
+pub(crate) fn defined_at(program: &Program, local: VarId) -> BTreeSet<NodeId> {
     let survives = |edge: &&Edge| !edge.dead.contains(&local);
-    let writes = edges.iter().copied().filter(|edge| edge.action.assigned() == Some(local));
-    let mut pending: Vec<_> = writes.filter(survives).map(|edge| edge.target).collect();
     let owner = program[local].owner.map(|owner| &program[owner]);
+    let nodes = owner.into_iter().flat_map(|owner| &owner.nodes);
+    let edges = nodes.flat_map(|&node| &program[node].outgoing).map(|&edge| &program[edge]);
+    let writes = edges.filter(|edge| edge.action.assigned() == Some(local));
+    let mut pending: Vec<_> = writes.filter(survives).map(|edge| edge.target).collect();
     pending
         .extend(owner.filter(|owner| owner.parameters.contains(&local)).map(|owner| owner.entry));
     let mut defined = BTreeSet::new();

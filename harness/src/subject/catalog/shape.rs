@@ -1,6 +1,7 @@
 //! The shape domains.
 
-use domains::combined;
+use domains::analysis::ContextPolicy;
+use domains::combined::{self, Inferring};
 use domains::shape::{self, Abstraction};
 
 use crate::Registry;
@@ -22,5 +23,32 @@ pub(super) fn register(registry: &mut Registry) {
             "shape+zones",
             "shape, with x - y <= c on variables, fields, array segments and counts of objects",
             |program| combined::domain(program, Abstraction::Subsets),
+        ))
+        .add_domain(DomainEntry::program(
+            "shape+linear",
+            "shape+zones, with linear equations among variables, counts and sizes",
+            combined::linear,
         ));
+
+    // Too costly for a default suite. `auto` has the time for them.
+    let entries = [
+        DomainEntry::analyzer(
+            "shape+zones+hints",
+            "shape+zones, with hints that it finds",
+            Inferring::ZONES,
+        ),
+        DomainEntry::analyzer(
+            "shape+linear+hints",
+            "shape+linear, with hints that it finds",
+            Inferring::LINEAR,
+        ),
+        DomainEntry::program(
+            "shape+unrolled",
+            "shape+linear, exact in the first 12 turns of a loop",
+            combined::unrolled,
+        ),
+    ];
+    for entry in entries.map(|entry| entry.with_defaults("tsmp", ContextPolicy::Bounded(12))) {
+        registry.add_domain(DomainEntry { hidden: true, ..entry });
+    }
 }

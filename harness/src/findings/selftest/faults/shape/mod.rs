@@ -1,5 +1,7 @@
 //! Faults in the shape domain and the combined domain.
 
+mod calls;
+
 use std::rc::Rc;
 
 use domains::combined;
@@ -13,6 +15,8 @@ use super::{Fault, Hooks};
 
 pub(super) fn faults() -> Vec<Fault> {
     let mut faults = heap_faults(|program| shape::domain(program, Abstraction::Subsets));
+    faults.extend(calls::heap_faults(|program| shape::domain(program, Abstraction::Subsets)));
+    faults.push(calls::integer_fault(|program| combined::domain(program, Abstraction::Subsets)));
     faults.extend(integer_faults(|program| combined::domain(program, Abstraction::Subsets)));
     faults
 }
