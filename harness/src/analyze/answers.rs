@@ -36,6 +36,8 @@ pub(crate) struct Answers {
     pub caveat: Option<String>,
     /// What the comparison with native code has found, if it was asked for.
     pub native: Option<Result<Agreement, String>>,
+    /// The hints that were found by the analyses that settled a check.
+    pub hints: Vec<String>,
 }
 
 impl Answers {
@@ -50,6 +52,7 @@ impl Answers {
             all_runs: None,
             caveat: None,
             native: None,
+            hints: Vec::new(),
         }
     }
 
@@ -67,6 +70,10 @@ impl Answers {
                 }
             }
             self.note_endlessness(&analyzed.cell);
+            if self.open().count() < open_before {
+                self.hints.retain(|known| !analyzed.hints.contains(known));
+                self.hints.extend(analyzed.hints);
+            }
             if self.invariants.is_empty() || self.open().count() < open_before {
                 self.invariants = analyzed.invariants;
             }

@@ -80,6 +80,7 @@ pub(crate) fn as_json(answers: &Answers, with_invariants: bool) -> Value {
             ("reason", reason.map(Into::into)),
             ("seed", answers.checks.iter().copied().find_map(seed_of)),
             ("invariants", with_invariants.then(|| json!(answers.invariants))),
+            ("hints", (!answers.hints.is_empty()).then(|| json!(answers.hints))),
             ("assumptions", assumptions.map(|all| json!(all))),
             ("all_runs", answers.all_runs.map(Into::into)),
             ("caveat", answers.caveat.as_deref().map(Into::into)),
@@ -115,6 +116,7 @@ pub(crate) fn as_text(answers: &Answers) -> String {
             text.push('\n');
         }
     }
+    text.extend(answers.hints.iter().map(|hint| format!("found hint: {hint}\n")));
     for cell in &answers.attempts {
         let limited = if cell.hit_limit { ", over-approximated at a size limit" } else { "" };
         let detail = cell.reason.clone().unwrap_or_else(|| {

@@ -1,8 +1,17 @@
 //! Picks the invariants that `analyze` shows.
 
-use domains::analysis::{Analysis, Verdict};
+use std::rc::Rc;
+
+use domains::analysis::{Analysis, Settings, Verdict};
 use domains::lang::{CheckKind, NodeId, Program};
 use serde::{Deserialize, Serialize};
+
+use crate::Registry;
+use crate::results::Cell;
+
+/// An analysis that allocates more often than this, which takes some milliseconds, is not repeated
+/// for show: that might use up the time in which it had its answer.
+const QUICK_ALLOCATIONS: u64 = 20_000;
 
 /// What an analysis should report beside its verdicts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -24,6 +33,24 @@ pub(crate) struct PointInvariant {
     pub invariant: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub picture: Option<String>,
+}
+
+/// A quick cell's analysis again, with `int` and `term` locals kept after their last use, if that
+/// proves the same. It is only ever shown, since more variables can cost a proof.
+pub(crate) fn with_dead_values(
+    registry: &Registry,
+    program: &Program,
+    cell: &Cell,
+) -> Option<Box<dyn Analysis>> {
+    if cell.counters.allocations > QUICK_ALLOCATIONS {
+        return None;
+    }
+    let of = &cell.configuration;
+    let solver = registry.solver(&of.solver).ok()?.solver.clone();
+    let settings = Settings::new(solver, of.context.parse().ok()?, 10 * cell.counters.evaluations);
+    let fuller = Rc::new(program.clone().keeping_dead_values());
+    let analysis = registry.domain(&of.domain).ok()?.analyzer.analyze(&fuller, &settings).ok()?;
+    (analysis.verdicts() == cell.verdicts.0).then_some(analysis)
 }
 
 /// The invariants at the points that matter to a reader, in the order of the source.

@@ -4,7 +4,6 @@ use std::cell::RefCell;
 use std::fs::File;
 use std::io::{self, BufRead, Write};
 use std::panic::{self, AssertUnwindSafe};
-use std::rc::Rc;
 
 use system::resources::cap_memory;
 
@@ -63,12 +62,9 @@ fn answer(
         let done = registry.domain(domain).and_then(|entry| task.carry_out(entry));
         return done.map(Reply::Probed).map_err(|message| InputError::plain(domain, message));
     }
-    if let Request::Load(source, detail) = &request {
+    if let Request::Load(source, _) = &request {
         *held = None;
-        let loaded = &mut held.insert(Specimen::load(source)?).loaded;
-        if detail.invariants {
-            loaded.program = Rc::new((*loaded.program).clone().keeping_dead_values());
-        }
+        *held = Some(Specimen::load(source)?);
     }
     let specimen = held.as_ref().expect("a program is loaded first");
     match &request {
@@ -108,14 +104,24 @@ fn about(
                     },
                 ),
             };
-            Reply::Analyzed(Analyzed { cell: cell.map_err(refused)?, invariants: Vec::new() })
+            Reply::Analyzed(Analyzed {
+                cell: cell.map_err(refused)?,
+                invariants: Vec::new(),
+                hints: Vec::new(),
+            })
         }
         Request::Analyze(configuration, limits, detail) => {
             let analyzed = oracle::analyze(registry, specimen, &configuration, &limits);
             let (cell, analysis) = analyzed.map_err(refused)?;
-            let shown = analysis
-                .map(|found| invariants::collect(&specimen.loaded.program, &*found, detail));
-            Reply::Analyzed(Analyzed { cell, invariants: shown.unwrap_or_default() })
+            let hints = analysis.as_ref().map(|found| found.hints()).unwrap_or_default();
+            let shown = analysis.map(|found| {
+                let program = &specimen.loaded.program;
+                let fuller = detail
+                    .invariants
+                    .then(|| invariants::with_dead_values(registry, program, &cell));
+                invariants::collect(program, &*fuller.flatten().unwrap_or(found), detail)
+            });
+            Reply::Analyzed(Analyzed { cell, invariants: shown.unwrap_or_default(), hints })
         }
     })
 }
@@ -145,5 +151,5 @@ fn with_any_library(
             Cell { broken_adapter: true, ..blank.stopped(Outcome::Inapplicable, reason, false) }
         }
     };
-    Ok(Reply::Analyzed(Analyzed { cell, invariants: Vec::new() }))
+    Ok(Reply::Analyzed(Analyzed { cell, invariants: Vec::new(), hints: Vec::new() }))
 }

@@ -122,7 +122,7 @@ impl<'a> Worker<'a> {
                     reason,
                     must_terminate,
                 );
-                Ok(Analyzed { cell, invariants: Vec::new() })
+                Ok(Analyzed { cell, invariants: Vec::new(), hints: Vec::new() })
             }
             other => Err(unprepared(source, "analyse", other)),
         }
@@ -158,7 +158,11 @@ impl<'a> Worker<'a> {
             Ok(Reply::Panicked(message)) => Lost::crashed(message),
             Ok(Reply::Interim(Some(cell))) => {
                 self.loaded = None;
-                return Ok(Reply::Analyzed(Analyzed { cell, invariants: Vec::new() }));
+                return Ok(Reply::Analyzed(Analyzed {
+                    cell,
+                    invariants: Vec::new(),
+                    hints: Vec::new(),
+                }));
             }
             Ok(reply) => {
                 self.process = Some(process);

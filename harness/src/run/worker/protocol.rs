@@ -40,4 +40,6 @@ pub(super) enum Reply {
 pub(crate) struct Analyzed {
     pub cell: Cell,
     pub invariants: Vec<PointInvariant>,
+    /// Those that the analysis found for itself.
+    pub hints: Vec<String>,
 }
