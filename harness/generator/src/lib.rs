@@ -31,6 +31,7 @@ mod plant;
 mod recursive;
 mod rewrite;
 mod routines;
+mod structures;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -77,13 +78,15 @@ pub enum Family {
     Mixed,
     /// The whole grammar, with no invariant in mind, and dense near misses.
     Free,
+    /// Lists that objects own, sorted lists, reference counts, pools, rings and trees, with no hints.
+    Structures,
 }
 
 impl Family {
     /// Every family.
-    pub const ALL: [Family; 7] = {
+    pub const ALL: [Family; 8] = {
         use Family::*;
-        [Numeric, Recursive, Terms, Lists, Cache, Mixed, Free]
+        [Numeric, Recursive, Terms, Lists, Cache, Mixed, Free, Structures]
     };
 
     /// The families whose answers are known by construction. Saved results name their programs, so
@@ -103,6 +106,7 @@ impl Family {
             Family::Cache => "cache",
             Family::Mixed => "mixed",
             Family::Free => "free",
+            Family::Structures => "structures",
         }
     }
 }
@@ -208,6 +212,7 @@ fn generate(dice: Dice<'_>, family: Family, lines: usize) -> Generated {
         Family::Lists => lists::grammar(&mut writer, lines),
         Family::Cache => cache::grammar(),
         Family::Mixed => mixed::grammar(&mut writer, lines),
+        Family::Structures => structures::grammar(),
         Family::Free => return free::generate(writer.dice, lines),
     };
     routines::main(&mut writer, grammar, lines);
