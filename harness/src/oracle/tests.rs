@@ -19,7 +19,7 @@ fn analysis_of(specimen: &Specimen) -> (Cell, Box<dyn Analysis>) {
 fn objection(text: &str, claimed: &str, real: &str) -> Option<Box<Finding>> {
     let [claimed, real] = [claimed, real].map(|bound| specimen(&text.replace("BOUND", bound)));
     let (mut cell, analysis) = analysis_of(&claimed);
-    check_soundness(&real, &*analysis, &mut cell).err()
+    check_soundness(&real, &*analysis, &mut cell, &mut |_| {}).err()
 }
 
 #[test]

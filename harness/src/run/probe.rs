@@ -102,18 +102,15 @@ impl Rig for DomainRig<'_> {
     }
 
     fn replay(&mut self, script: &Script) -> Result<Vec<Fault>, Broken> {
-        let mut lost = match self.ask(Task::Replay(script.clone())) {
+        let lost = match self.ask(Task::Replay(script.clone())) {
             Ok(Done::Replayed(faults)) => return Ok(faults),
             Ok(Done::Searched(_)) => unreachable!("a worker answers what it is asked"),
             Err(lost) => lost,
         };
-        let mut step = script.steps.len() - 1;
-        for earlier in 0..step {
-            if let Err(sooner) = self.ask(Task::Replay(script.slice(earlier))) {
-                (step, lost) = (earlier, sooner);
-                break;
-            }
-        }
+        let last = script.steps.len() - 1;
+        let sooner = (0..last)
+            .find_map(|step| Some((step, self.ask(Task::Replay(script.slice(step))).err()?)));
+        let (step, lost) = sooner.unwrap_or((last, lost));
         let failure = if lost.outcome == Outcome::Timeout { Failure::Hang } else { Failure::Crash };
         Ok(vec![Fault::of_failure(script, step, &failure(lost.reason))])
     }

@@ -13,7 +13,7 @@ const MEMORY: &str = "CHECK( init(main()), LTL(G valid-free) )\nCHECK( init(main
 fn task(properties: &[(&str, &str)], rest: &str, wanted: Option<Property>) -> Result<Task, String> {
     let folder = tempfile::tempdir().unwrap();
     let mut text =
-        format!("format_version: '2.0'\ninput_files: ['b*.c', 'a.c', '*.h']\nproperties:\n");
+        "format_version: '2.0'\ninput_files: ['b*.c', 'a.c', '*.h']\nproperties:\n".to_owned();
     for name in ["a.c", "b2.c", "b1.c", "a.h"] {
         fs::write(folder.path().join(name), "").unwrap();
     }

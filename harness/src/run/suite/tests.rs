@@ -37,8 +37,8 @@ fn record_and_save(programs: usize, folder: &Path) {
     };
     let overview = Overview::of(&plan, journal.by_program()).unwrap();
     let (out, baseline) = (folder.join("run.json"), folder.join("baseline.json"));
-    results::save(&out, None, &plan, &overview.summary, journal.by_program()).unwrap();
-    results::save_baseline(&baseline, &plan, journal.by_program()).unwrap();
+    results::save(&out, None, &plan, &overview.summary, &[], journal.by_program()).unwrap();
+    results::save_baseline(&baseline, &plan, &[], journal.by_program()).unwrap();
 }
 
 #[test]

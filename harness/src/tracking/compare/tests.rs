@@ -21,8 +21,14 @@ fn run(seconds: [f64; 2], overhead: f64, profile: &str) -> (Results, f64) {
         ..Cell::new("p", &Configuration::new(domain, "s", "c"), Outcome::Ok)
     };
     let (version, machine) = (String::new(), String::new());
-    let run =
-        Provenance { version, commit: None, profile: profile.to_owned(), machine, started: 0 };
+    let run = Provenance {
+        version,
+        commit: None,
+        compiler: None,
+        profile: profile.to_owned(),
+        machine,
+        started: 0,
+    };
     let program = ProgramRecord { name: "p".to_owned(), ..ProgramRecord::default() };
     let cells = ["quick", "slow"].into_iter().zip(seconds).map(cell).collect();
     (
