@@ -17,7 +17,11 @@ pub(crate) fn all_blocks(module: &mut Module, visit: &mut dyn FnMut(&mut Vec<Sta
     module.procedures.iter_mut().for_each(|it| blocks_outside_queries(&mut it.body, visit));
 }
 
-fn blocks_outside_queries(body: &mut Vec<Statement>, visit: &mut dyn FnMut(&mut Vec<Statement>)) {
+/// The same for one body.
+pub(crate) fn blocks_outside_queries(
+    body: &mut Vec<Statement>,
+    visit: &mut dyn FnMut(&mut Vec<Statement>),
+) {
     visit(body);
     let inner = body.iter_mut().filter(|it| it.as_query().is_none()).flat_map(inner_blocks);
     inner.for_each(|inner| blocks_outside_queries(inner, visit));

@@ -11,6 +11,7 @@ mod declarations;
 mod drawer;
 mod heap;
 mod hints;
+mod remedy;
 mod repair;
 mod statements;
 mod swarm;
@@ -26,21 +27,32 @@ use crate::{Generated, near_misses, tree};
 /// A longer program is made of parts that are drawn and repaired one by one.
 const LINES_A_PART: usize = 100;
 
+/// Repair and the first values of the globals add about this many lines to each part.
+const ADDED_TO_A_PART: usize = 35;
+
+/// A longer program has shorter constants, so that it stays within the longest source text.
+const LINES_WITH_ANY_CONSTANTS: usize = 5_000;
+
 /// How often a part is drawn, if repair cannot make its runs end.
 const DRAWS_A_PART: usize = 3;
 
 pub(crate) fn generate(mut dice: Dice<'_>, lines: usize) -> Generated {
-    let swarm = Swarm::draw(&mut dice);
+    let mut swarm = Swarm::draw(&mut dice);
+    if lines > LINES_WITH_ANY_CONSTANTS {
+        swarm.magnitudes = swarm.magnitudes.map(|bits| bits.min(64));
+        swarm.large_share = swarm.large_share.min(10);
+    }
     let mut drawer = Drawer::new(dice, swarm);
     let declarations = drawer.declare_globals();
-    let parts = lines.div_ceil(LINES_A_PART).max(1);
+    let parts = lines.div_ceil(LINES_A_PART + ADDED_TO_A_PART).max(1);
     let lines = lines.saturating_sub(declarations.matches(';').count());
+    let lines = (lines / parts).min(LINES_A_PART);
     let (globals, hints) = (drawer.variables.clone(), drawer.partitionings.clone());
     let mut part = |suffix: &str| {
         let mut attempts = 1..DRAWS_A_PART;
         loop {
             (drawer.variables, drawer.partitionings) = (globals.clone(), hints.clone());
-            let text = format!("{declarations}\n{}", drawer.procedures(suffix, lines / parts));
+            let text = format!("{declarations}\n{}", drawer.procedures(suffix, lines));
             match repair::repair(parse(&text), &mut drawer) {
                 Err(_) if attempts.next().is_some() => {}
                 Ok(module) => return module,

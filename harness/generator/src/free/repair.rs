@@ -12,8 +12,9 @@ use domains::lang::{Action, CheckKind, Comparison, Condition, Expr, Int, Program
 
 use super::Drawer;
 use super::drawer::TERM;
+use super::remedy::{Remedy, apply};
 use super::values::FILLED_KEYS;
-use crate::tree::{self, parse_expression, parse_statements};
+use crate::tree::parse_statements;
 use crate::trial::{Trial, spelled};
 
 const ROUNDS: usize = 12;
@@ -26,16 +27,6 @@ const STEPS: usize = 500;
 
 /// This many runs may end early, so that programs also fail in earnest.
 const TOLERATED: usize = 1;
-
-enum Remedy {
-    Guard(String),
-    Precede(String),
-    /// The new condition of a branch, a loop or an assumption.
-    Condition(String),
-    /// Joins the condition with a `*`.
-    Loosen(Binary),
-    Remove,
-}
 
 /// The error is the last version, if several of its runs still do not end.
 pub(super) fn repair(mut module: Module, drawer: &mut Drawer) -> Result<Module, Box<Module>> {
@@ -55,44 +46,6 @@ pub(super) fn repair(mut module: Module, drawer: &mut Drawer) -> Result<Module, 
     } else {
         Ok(module)
     }
-}
-
-fn apply(module: &mut Module, mut remedies: BTreeMap<u32, Remedy>) {
-    for procedure in &mut module.procedures {
-        tree::blocks(&mut procedure.body, &mut |block| {
-            let mended = std::mem::take(block).into_iter().flat_map(|statement| {
-                match remedies.remove(&statement.span.line) {
-                    Some(remedy) => mend(statement, remedy),
-                    None => vec![statement],
-                }
-            });
-            *block = mended.collect();
-        });
-    }
-}
-
-fn mend(mut statement: Statement, remedy: Remedy) -> Vec<Statement> {
-    use StatementKind::*;
-    let star = || syntax::Expr::from(ExprKind::Choice);
-    match (&mut statement.kind, remedy) {
-        (_, Remedy::Precede(text)) => return [parse_statements(&text), vec![statement]].concat(),
-        (If(test, ..) | While(test, _), Remedy::Guard(guard)) => {
-            *test = syntax::Expr::binary(Binary::And, parse_expression(&guard), test.clone());
-        }
-        (_, Remedy::Guard(guard)) => {
-            return vec![If(parse_expression(&guard), vec![statement], Vec::new()).into()];
-        }
-        (If(test, ..) | While(test, _) | Assume(test) | Assert(test), Remedy::Condition(text)) => {
-            *test = parse_expression(&text);
-        }
-        (If(test, ..) | While(test, _), Remedy::Loosen(joint)) => {
-            *test = syntax::Expr::binary(joint, test.clone(), star());
-        }
-        (If(test, ..) | While(test, _), _) => *test = star(),
-        (Havoc(_, test @ Some(_)), _) => *test = None,
-        _ => return Vec::new(),
-    }
-    vec![statement]
 }
 
 /// What the runs of one version did.

@@ -50,7 +50,11 @@ pub(crate) fn try_add(
     dice: &mut Dice,
 ) -> Result<Generated, Error> {
     let stand_in = tree::parse_statements("@query assert(1);").remove(0);
-    tree::all_blocks(&mut module, &mut |block| put_stand_ins(block, &stand_in));
+    let is_worth_it = worth_watching(&module)?;
+    for (procedure, _) in module.procedures.iter_mut().zip(is_worth_it).filter(|it| it.1) {
+        let put = &mut |block: &mut _| put_stand_ins(block, &stand_in);
+        tree::blocks_outside_queries(&mut procedure.body, put);
+    }
     let mut module = syntax::parse(&module.to_string())?;
     let program = Program::new(&module, None)?.keeping_dead_values();
 
@@ -75,6 +79,22 @@ pub(crate) fn try_add(
         Vec::from_iter(failing.contains(&query.span.line).then_some(query))
     });
     marked(&Trial::of_text(module.to_string(), STEPS)?)
+}
+
+/// For each procedure, whether it gets stand-ins. They would double a large program, of which runs
+/// reach little.
+fn worth_watching(module: &Module) -> Result<Vec<bool>, Error> {
+    const FEW_PROCEDURES: usize = 16;
+    let count = module.procedures.len();
+    if count <= FEW_PROCEDURES {
+        return Ok(vec![true; count]);
+    }
+    let program = Program::new(module, None)?;
+    let mut is_reached = vec![false; program.procedures().len()];
+    for run in runs_of(&program, STEPS) {
+        run.for_each_state(&program, |it| is_reached[program[it.node()].procedure.index()] = true);
+    }
+    Ok(is_reached)
 }
 
 fn put_stand_ins(block: &mut Vec<Statement>, stand_in: &Statement) {
