@@ -4,6 +4,7 @@
 //! seen to need them, so that a header may declare anything. A declaration that is refused is
 //! therefore no error yet: its names remember the refusal, and give it to whatever uses them.
 
+mod addresses;
 mod attributes;
 mod calls;
 mod conversions;
@@ -14,6 +15,7 @@ mod floats;
 mod functions;
 mod indirect;
 mod initializers;
+mod jumps;
 mod library;
 mod linkage;
 mod literals;
@@ -100,12 +102,12 @@ struct Body<'a> {
     call_site: Option<Span>,
     blocks: Vec<Block<'a>>,
     labels: FxHashMap<&'a str, LabelId>,
-    jumps: Vec<statements::Jump>,
+    jumps: Vec<jumps::Jump>,
     break_to: Option<LabelId>,
     continue_at: Option<LabelId>,
     /// How many loops the code at hand is in, their conditions included.
     loops: usize,
-    switch: Option<statements::Switch>,
+    switch: Option<jumps::Switch>,
     /// Evaluates the lengths of the arrays in the type at hand, where they may vary.
     lengths: Option<Vec<Statement>>,
     /// What runs before the body.

@@ -106,7 +106,7 @@ impl Lowering<'_> {
             }
             None => {
                 let missing = self.temporary_struct(&result.ty);
-                self.fill(&missing, Fill::Indeterminate);
+                self.fill(&missing, self.as_observed(Fill::Indeterminate));
                 if result.ty == Type::Void { Value::Nothing } else { self.load(&missing) }
             }
         };

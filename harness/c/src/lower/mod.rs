@@ -4,6 +4,7 @@
 //! the C program violates the property or has undefined behaviour. In particular it never reads
 //! what it has not written.
 
+mod accesses;
 mod allocation;
 mod assignments;
 mod bits;

@@ -14,7 +14,7 @@ use crate::typed::{
 use crate::{Checked, Property, Refusal};
 
 /// Holds the product of any two integers of 64 bits.
-pub(super) const EXACT: IntType = IntType::signed(130);
+pub(in crate::check) const EXACT: IntType = IntType::signed(130);
 
 fn region_of(pointer: &Expr) -> RegionId {
     pointer.ty.region().expect("it was converted to a pointer")

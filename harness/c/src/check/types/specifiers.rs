@@ -6,6 +6,7 @@ use lang_c::span::Node;
 use super::{Qualified, THREADS};
 use crate::check::Checker;
 use crate::check::attributes::Attributes;
+use crate::check::library::EXACT;
 use crate::check::scopes::Symbol;
 use crate::typed::{ExprKind, IntType, Layout, Type};
 use crate::{Checked, DataModel, Refusal};
@@ -170,6 +171,9 @@ impl<'a> Checker<'a> {
 
     fn typedef(&mut self, name: &Node<ast::Identifier>) -> Checked<Qualified> {
         let (span, name) = (self.span(name), name.node.name.as_str());
+        if name == "__exact" && self.is_in_model() {
+            return Ok(Type::Int(EXACT).into());
+        }
         if name == "__builtin_va_list" {
             return Ok(Type::Opaque("variadic functions", None).into());
         }

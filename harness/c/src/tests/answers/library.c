@@ -37,6 +37,12 @@ int main(void) {
   strcat(strcpy(s, "one "), "two"); copy = strdup(strchr(s, ' ') + 1); memset(s, 'x', 2); memmove(s + 1, s, 4);
   if (strlen(u) == 2 && !strcmp(copy, "two") && !memcmp(s, "xxxe wo", 8) && strncmp(s, "y", 9) < 0 && atoi(" -12x") == -12) free(copy);
 }
+// safe: numbers that no type holds
+int main(void) {
+  char *end;
+  if (strtol("-99999999999999999999", 0, 10) != -0x7FFFFFFFFFFFFFFF - 1 || strtoul("-1", 0, 0) != -1UL) reach_error();
+  if (strtol(" 0x1fz", &end, 0) != 31 || *end != 'z') reach_error();
+}
 // unsafe: strcmp fixes only a sign
 int main(void) { if (strcmp("a", "b") != -1) reach_error(); }
 // unsafe valid-memsafety: strcpy past the end
