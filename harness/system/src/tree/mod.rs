@@ -75,11 +75,16 @@ pub fn run(mut command: Command, scratch: &TempDir, limits: Limits) -> io::Resul
     let mut idle_time = Duration::ZERO;
     let ending = watch(&mut warden, &output, limits, &mut idle_time);
     let cpu_time = warden.dismiss()?;
+    let ending = match ending? {
+        // It has passed the limit since it was last measured.
+        Ending::Exited(_) if cpu_time + idle_time > limits.time => Ending::Timeout,
+        ending => ending,
+    };
     let mut bytes = Vec::new();
     output.rewind()?;
     output.take(OUTPUT_BYTES).read_to_end(&mut bytes)?;
     Ok(Finished {
-        ending: ending?,
+        ending,
         output: String::from_utf8_lossy(&bytes).into_owned(),
         cpu_time,
         idle_time,
