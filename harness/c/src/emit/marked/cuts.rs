@@ -47,6 +47,8 @@ pub fn cuts(text: &str) -> Vec<Cut> {
             cuts.extend(["0", "1"].map(|it| Cut(vec![(inside.clone(), it.to_owned())])));
         }
     }
+    let tail = tokens.0.last().map_or(0, |last| last.end())..text.len();
+    cuts.extend(text[tail.clone()].contains('/').then(|| Cut(vec![(tail, "\n".to_owned())])));
     cuts.retain(|cut| cut.rank().0 > 0);
     cuts.sort_by_key(|cut| std::cmp::Reverse(cut.rank()));
     cuts

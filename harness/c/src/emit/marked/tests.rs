@@ -74,7 +74,7 @@ fn a_file_without_markers_gets_one_in_each_block() {
 fn cuts_come_down_to_what_is_needed() {
     let mut text =
         "#define A 1\nint a;\nint b; /* b */\nint f(int x) {\n  for (;;) {\n    x++;\n    \
-        if (x > 2) { x <<= 3; } else { x = 0; }\n  }\n}\n"
+        if (x > 2) { x <<= 3; } else { x = 0; }\n  }\n}\n// end\n"
             .to_owned();
     let is_kept =
         |text: &String| text.contains("int b;") && text.contains("f(int x)") && text.contains("<<");
