@@ -252,7 +252,8 @@ fn the_invariant_refuses_wrong_counts_fields_and_segments() {
                head := null; size := 0; i := 0;
                while (*) {{
                  n := new N; data[n] := {field}; next[n] := head; head := n;
-                 size := size + {step}; a[i] := {entry}; i := i + 1;
+                 size := size + {step}; a[i] := {entry};
+                 assume(size > 0 && data[n] > 0 && a[i] > 0); i := i + 1;
                }}
              }}"
         )
@@ -267,7 +268,7 @@ fn the_invariant_refuses_wrong_counts_fields_and_segments() {
 #[test]
 fn past_the_limit_on_dimensions_further_variables_are_unbounded() {
     let declarations: String = (0..130).map(|at| format!("global v{at}: int;")).collect();
-    let stores: String = (0..130).map(|at| format!("v{at} := {at};")).collect();
+    let stores: String = (0..130).map(|at| format!("v{at} := {at}; assume(v{at} >= 0);")).collect();
     let text = format!(
         "{declarations} procedure main() {{
            {stores} v1 := 7; assert(v0 = 0 && v1 = 7); assert(v129 = 129);

@@ -17,7 +17,7 @@ use std::rc::Rc;
 
 use crate::analysis::{Analysis, Analyzer, Context, Counters, Forward, Settings, Stop, Verdict};
 use crate::domain::Invariant;
-use crate::lang::{EdgeId, NodeId, Program, Type};
+use crate::lang::{Action, EdgeId, NodeId, Program, Type};
 use crate::lattice::laws::Violation;
 use crate::shape::model::Options;
 use candidates::Candidate;
@@ -46,7 +46,8 @@ impl Analyzer for Inferring {
         settings: &Settings,
     ) -> Result<Box<dyn Analysis>, Stop> {
         let all = candidates::of(program, self.has_equations);
-        let has_hints = program.predicates().len() + program.cardinalities().len() > 0;
+        let has_hints = program.predicates().len() + program.cardinalities().len() > 0
+            || program.edges().any(|(_, edge)| matches!(edge.action, Action::Hint(_)));
         let alone = all.chunks(1).take(MOST_TRIED_ALONE).filter(|_| all.len() > 1);
         let mut rounds = vec![(&all[..], false)];
         rounds.extend(alone.chain((!all.is_empty()).then_some(&[][..])).map(|it| (it, false)));

@@ -34,8 +34,10 @@ fn contexts(program: &Program, analysis: &dyn Analysis, of: &str) -> usize {
     analysis.contexts(procedure.entry).len()
 }
 
+/// Eight chains of calls lead to `make`, three to `twice` and seven to `reverse`. An entry numbers
+/// the cases of what its caller keeps, and those come in two patterns here.
 #[test]
-fn calls_share_an_analysis_whatever_their_frames_hold() {
+fn calls_share_an_analysis_if_their_frames_have_the_same_cases() {
     let text = format!(
         "{LISTS}
          procedure twice() a, b: N; {{ a := make(); b := make(); a := reverse(a); b := reverse(b); free(a); free(b); }}
@@ -44,7 +46,7 @@ fn calls_share_an_analysis_whatever_their_frames_hold() {
     let settings = Settings { policy: ContextPolicy::Full, ..testing::settings() };
     assert_eq!(unproved(&combined(), &settings, &text), [""; 0]);
     let (program, analysis) = testing::analyze(&combined(), &settings, &text);
-    assert_eq!(["make", "twice", "reverse"].map(|it| contexts(&program, &*analysis, it)), [1; 3]);
+    assert_eq!(["make", "twice", "reverse"].map(|it| contexts(&program, &*analysis, it)), [2; 3]);
 }
 
 #[test]
