@@ -9,6 +9,9 @@ use super::paired::{Paired, Score, scores};
 use super::{Cell, Configuration, Results};
 use crate::output::table::Table;
 
+/// So many shared programs let a configuration compete, however many more the reference ran.
+const ENOUGH_PROGRAMS: u32 = 15;
+
 /// The sums for each pair of things that have met on a program.
 struct Meetings<T> {
     /// With how many programs each has run.
@@ -167,12 +170,13 @@ impl Standings {
     }
 
     /// The configurations without a finding that no other beats in both precision and cost. Only
-    /// those compete that ran at least half as many programs as the reference, and mostly the same.
+    /// those compete that share half of the reference's programs, or [`ENOUGH_PROGRAMS`].
     pub fn unbeaten(&self) -> Option<Ranking> {
         let (all, usual) = (&self.configurations, Vec::from_iter(self.usual().into_values()));
         let reference = all.reference(&usual)?;
         let shares_enough = |of: &Configuration| {
-            all.between(of, reference).is_some_and(|it| 2 * it.programs >= all.programs(reference))
+            let enough = all.programs(reference).div_ceil(2).min(ENOUGH_PROGRAMS);
+            all.between(of, reference).is_some_and(|it| it.programs >= enough)
         };
         let competes = |of: &&Configuration| *of == reference || shares_enough(of);
         let rivals: Vec<&Configuration> = all.things.iter().filter(competes).collect();

@@ -122,12 +122,11 @@ impl Memory<'_> {
             }
             Term::Fixed(_) => 0,
         };
-        let values =
-            |terms: &[Term]| terms.iter().map(value).collect::<smallvec::SmallVec<[_; 3]>>();
+        let values = |terms: &[Term]| [0, 1, 2].map(|at| terms.get(at).map_or(0, value));
         let (variable, range, body, wanted) = match formula {
             Formula::Constant(value) => return *value,
             Formula::Atom(predicate, arguments) => {
-                return self.holds(*predicate, &values(arguments));
+                return self.holds(*predicate, &values(arguments)[..arguments.len()]);
             }
             Formula::Equal(left, right) => return value(left) == value(right),
             Formula::Not(inner) => return !self.satisfies(inner, bound),
@@ -136,7 +135,7 @@ impl Memory<'_> {
             Formula::Exists(variable, body) => (variable, Set::MAX, body, true),
             Formula::Forall(variable, body) => (variable, Set::MAX, body, false),
             Formula::Read(variable, function, keys, body) => {
-                (variable, self.row(*function, &values(keys)), body, true)
+                (variable, self.row(*function, &values(keys)[..keys.len()]), body, true)
             }
             Formula::Future(_) | Formula::Changes(..) | Formula::Apart(..) => {
                 unreachable!("not in a definition")

@@ -93,6 +93,13 @@ impl Job {
 
     pub(super) fn is_for(&self, domain: &str, seed: &str) -> bool {
         self.share.as_ref().is_none_or(|share| share.includes(domain, &self.source.name, seed))
+            || self.is_common(seed)
+    }
+
+    /// Domains can be ranked only on programs that all of them have: half of the light written ones.
+    fn is_common(&self, seed: &str) -> bool {
+        let is_drawn = stable_hash([seed, &self.source.name]).is_multiple_of(2);
+        is_drawn && self.source.family().is_none() && self.can_rank()
     }
 
     pub(super) fn suits(&self, registry: &Registry, of: &Configuration) -> bool {
