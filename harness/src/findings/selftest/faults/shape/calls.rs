@@ -61,7 +61,7 @@ pub(super) fn heap_faults<D: ProgramDomain>(build: fn(Rc<Program>) -> D) -> Vec<
         ),
         fault(
             "result-is-a-copy",
-            "a returned reference is taken to differ from every global that the callee cannot name",
+            "a returned reference is taken to differ from every global",
             Hooks {
                 leave: |real, caller, exit, call| {
                     let (program, mut state) =
@@ -69,9 +69,12 @@ pub(super) fn heap_faults<D: ProgramDomain>(build: fn(Rc<Program>) -> D) -> Vec<
                     for target in
                         call.result.into_iter().filter(|&it| program[it].ty.is_reference())
                     {
-                        let alike =
-                            |it: &VarId| *it != target && program[*it].ty == program[target].ty;
-                        for global in unseen_globals(program, call).filter(alike) {
+                        let alike = |it: &VarId| {
+                            *it != target
+                                && !program[*it].is_map()
+                                && program[*it].ty == program[target].ty
+                        };
+                        for global in program.globals().iter().copied().filter(alike) {
                             let differs = Comparison::new(
                                 Expr::Variable(target),
                                 Relation::Ne,
