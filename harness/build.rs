@@ -1,4 +1,4 @@
-//! Records which commit and which compiler this build comes from.
+//! Records which commit, compiler and profile this build comes from.
 
 use std::path::Path;
 use std::process::Command;
@@ -43,4 +43,6 @@ fn main() {
     for (name, value) in [("SOUNDINGS_COMMIT", commit()), ("SOUNDINGS_COMPILER", compiler)] {
         println!("cargo::rustc-env={name}={}", value.unwrap_or_default());
     }
+    let is_release = std::env::var("PROFILE").is_ok_and(|profile| profile == "release");
+    println!("cargo::rustc-env=SOUNDINGS_PROFILE={}", if is_release { "release" } else { "dev" });
 }

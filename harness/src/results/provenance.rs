@@ -29,7 +29,7 @@ impl Provenance {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             commit: known(env!("SOUNDINGS_COMMIT")),
             compiler: known(env!("SOUNDINGS_COMPILER")),
-            profile: if cfg!(assertions) { "dev" } else { "release" }.to_owned(),
+            profile: env!("SOUNDINGS_PROFILE").to_owned(),
             machine: format!("{processor}, {cores} cores, {}", std::env::consts::OS),
             started: SystemTime::now()
                 .duration_since(UNIX_EPOCH)

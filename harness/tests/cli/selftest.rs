@@ -46,7 +46,7 @@ fn the_sign_example_gets_every_command() {
         let mut build = Command::new(env!("CARGO"));
         build
             .args(["build", "--example", "signs"])
-            .args((!cfg!(assertions)).then_some("--release"));
+            .args((env!("SOUNDINGS_PROFILE") == "release").then_some("--release"));
         assert!(build.status().unwrap().success());
     }
     let folder = Folder::new();
