@@ -221,7 +221,7 @@ fn each_oracle_finds_its_fault_and_the_script_is_small() {
 fn a_sound_domain_has_no_finding_and_its_precision_is_rated() {
     let (_, search) = search::<Zones>(1500);
     assert!(search.findings.is_empty(), "{:#?}", search.findings);
-    let [meet, wrap] = [Kind::Meet, Kind::Wrap].map(|kind| search.tally.0[&kind]);
+    let [meet, product] = [Kind::Meet, Kind::AssignNonlinear].map(|kind| search.tally.0[&kind]);
     assert!(meet.rated > 0 && meet.best == meet.rated, "{meet:?}");
-    assert!(wrap.best < wrap.rated, "{wrap:?}");
+    assert!(product.best < product.rated, "{product:?}");
 }

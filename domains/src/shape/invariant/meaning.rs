@@ -5,6 +5,9 @@ use crate::lang::Int;
 use crate::shape::logic::{Formula, Meaning, Predicate, Sort, Term, Var};
 use crate::shape::model::{Atom, Core};
 
+/// The individual that each variable stands for; the last entry counts.
+type Bindings = Vec<(Var, usize)>;
+
 fn members(mut set: Set) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = (set != 0).then(|| set.trailing_zeros() as usize);
@@ -33,11 +36,15 @@ impl Memory<'_> {
         match &declaration.meaning {
             Meaning::Defined(formula) => {
                 let (parameters, mut bound) = (declaration.parameters(), Vec::new());
-                tabulate(&mut |arguments| {
+                let Some((&last, keys)) = parameters.split_last() else {
+                    return vec![Set::from(self.satisfies(formula, &mut bound))];
+                };
+                let row = |values: [usize; 2]| {
                     bound.clear();
-                    bound.extend(parameters.iter().copied().zip(arguments.iter().copied()));
-                    self.satisfies(formula, &mut bound)
-                })
+                    bound.extend(keys.iter().copied().zip(values));
+                    self.satisfiers(formula, last, self.everyone(last.sort), &mut bound)
+                };
+                self.tuples(key_sorts).map(row).collect()
             }
             Meaning::Closure(step) => {
                 let mut rows = self.rows(*step).to_vec();
@@ -115,40 +122,80 @@ impl Memory<'_> {
                 .is_some_and(|sum| sum == bound || sum < bound && !atom.is_equation)
     }
 
-    fn satisfies(&self, formula: &Formula, bound: &mut Vec<(Var, usize)>) -> bool {
-        let value = |term: &Term| match term {
-            Term::Var(variable) => {
-                bound.iter().rfind(|(known, _)| known == variable).expect("a bound variable").1
+    fn satisfies(&self, formula: &Formula, bound: &mut Bindings) -> bool {
+        match formula {
+            Formula::Constant(value) => *value,
+            Formula::Atom(predicate, arguments) => match arguments.split_last() {
+                Some((last, keys)) => {
+                    self.row_at(*predicate, keys, bound) >> value_of(last, bound) & 1 == 1
+                }
+                None => self.holds(*predicate, &[]),
+            },
+            Formula::Equal(left, right) => value_of(left, bound) == value_of(right, bound),
+            Formula::Not(inner) => !self.satisfies(inner, bound),
+            Formula::And(parts) => parts.iter().all(|part| self.satisfies(part, bound)),
+            Formula::Or(parts) => parts.iter().any(|part| self.satisfies(part, bound)),
+            Formula::Exists(variable, body) => {
+                self.satisfiers(body, *variable, self.everyone(variable.sort), bound) != 0
             }
-            Term::Fixed(_) => 0,
-        };
-        let values = |terms: &[Term]| [0, 1, 2].map(|at| terms.get(at).map_or(0, value));
-        let (variable, range, body, wanted) = match formula {
-            Formula::Constant(value) => return *value,
-            Formula::Atom(predicate, arguments) => {
-                return self.holds(*predicate, &values(arguments)[..arguments.len()]);
+            Formula::Forall(variable, body) => {
+                let everyone = self.everyone(variable.sort);
+                self.satisfiers(body, *variable, everyone, bound) == everyone
             }
-            Formula::Equal(left, right) => return value(left) == value(right),
-            Formula::Not(inner) => return !self.satisfies(inner, bound),
-            Formula::And(parts) => return parts.iter().all(|part| self.satisfies(part, bound)),
-            Formula::Or(parts) => return parts.iter().any(|part| self.satisfies(part, bound)),
-            Formula::Exists(variable, body) => (variable, Set::MAX, body, true),
-            Formula::Forall(variable, body) => (variable, Set::MAX, body, false),
             Formula::Read(variable, function, keys, body) => {
-                (variable, self.row(*function, &values(keys)[..keys.len()]), body, true)
+                let value = self.row_at(*function, keys, bound) & self.everyone(variable.sort);
+                self.satisfiers(body, *variable, value, bound) != 0
             }
             Formula::Future(_) | Formula::Changes(..) | Formula::Apart(..) => {
                 unreachable!("not in a definition")
             }
-        };
-        let found = members(range)
-            .take_while(|&individual| individual < self.size(variable.sort))
-            .any(|individual| {
-                bound.push((*variable, individual));
-                let holds = self.satisfies(body, bound);
+        }
+    }
+
+    /// The individuals `among` that satisfy a formula as `free`. A row answers for all at once.
+    fn satisfiers(&self, formula: &Formula, free: Var, among: Set, bound: &mut Bindings) -> Set {
+        let is_free = |term: &Term| matches!(term, Term::Var(variable) if *variable == free);
+        match formula {
+            _ if among == 0 => 0,
+            Formula::Atom(predicate, arguments)
+                if arguments
+                    .iter()
+                    .position(is_free)
+                    .is_some_and(|at| at + 1 == arguments.len()) =>
+            {
+                among & self.row_at(*predicate, &arguments[..arguments.len() - 1], bound)
+            }
+            Formula::Not(inner) => among & !self.satisfiers(inner, free, among, bound),
+            Formula::And(parts) => {
+                parts.iter().fold(among, |left, part| self.satisfiers(part, free, left, bound))
+            }
+            Formula::Or(parts) => parts
+                .iter()
+                .fold(0, |found, part| found | self.satisfiers(part, free, among & !found, bound)),
+            _ => members(among).fold(0, |found, individual| {
+                bound.push((free, individual));
+                let holds = self.satisfies(formula, bound);
                 bound.pop();
-                holds == wanted
-            });
-        found == wanted
+                found | Set::from(holds) << individual
+            }),
+        }
+    }
+
+    fn row_at(&self, predicate: Predicate, keys: &[Term], bound: &Bindings) -> Set {
+        let key = |at: usize| keys.get(at).map_or(0, |term| value_of(term, bound));
+        self.row(predicate, &[key(0), key(1)][..keys.len()])
+    }
+
+    fn everyone(&self, sort: Sort) -> Set {
+        Set::MAX.checked_shr(Set::BITS - self.size(sort) as u32).unwrap_or(0)
+    }
+}
+
+fn value_of(term: &Term, bound: &Bindings) -> usize {
+    match term {
+        Term::Var(variable) => {
+            bound.iter().rfind(|(known, _)| known == variable).expect("a bound variable").1
+        }
+        Term::Fixed(_) => 0,
     }
 }

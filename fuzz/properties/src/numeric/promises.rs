@@ -243,7 +243,13 @@ impl<D: BaseDomain> Trial<'_, '_, D> {
         Promise { value, is_exact: false, is_best: true }
     }
 
-    fn combine(&mut self, a: usize, b: usize) -> Promise {
+    fn combine(&mut self, a: usize, mut b: usize) -> Promise {
+        // Earlier values mostly contain later ones, and a fresh part of the box does not.
+        if self.terms.dice.one_in(2) {
+            let whole = self.boxed(TOP);
+            let part = self.guard(whole).value;
+            b = self.boxed(part);
+        }
         let within = |a: usize, b: usize| {
             self.trace.witnesses[a].iter().all(|it| self.trace.witnesses[b].contains(it))
         };

@@ -64,6 +64,8 @@ impl Sort {
 
 impl Step {
     pub fn new(operation: Operation, operands: &[usize]) -> Step {
+        // Equal steps must be equal values, so what the operation does not read is dropped.
+        let operands = &operands[..operands.len().min(operation.arity())];
         let operand = |at: usize| operands.get(at).or(operands.first()).copied().unwrap_or(0);
         Step { operation, operands: [operand(0), operand(1)] }
     }

@@ -9,18 +9,19 @@ use system::hash::stable_hash;
 
 /// By the start of a domain's name, how many in a hundred programs it gets of each theme: integers,
 /// tables, terms, pointers, records and everything. The first row that fits counts.
-const PERCENTS: [(&[&str], [u64; 6]); 7] = [
+const PERCENTS: [(&[&str], [u64; 6]); 8] = [
     (&["intervals", "congruences", "zones", "octagons"], [70, 10, 0, 0, 5, 10]),
     (&["polyhedra"], [45, 5, 0, 0, 0, 10]),
     (&["disjunctive", "peeled", "unrolled", "tabulated"], [20, 5, 0, 0, 5, 10]),
     (&["egraph+polyhedra", "egraph+succession+polyhedra"], [3, 15, 5, 5, 5, 10]),
     (&["egraph"], [5, 35, 20, 15, 25, 30]),
     (&["herbrand"], [10, 40, 100, 10, 10, 60]),
+    (&["shape+linear"], [2, 5, 0, 20, 20, 15]),
     (&["shape", "tvla"], [2, 10, 0, 50, 50, 30]),
 ];
 
 const CHEAP: usize = 0;
-const SHAPES: usize = PERCENTS.len() - 1;
+const FIRST_OF_SHAPES: usize = PERCENTS.len() - 2;
 
 /// How freely a program is handed out.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,7 +51,7 @@ impl Share {
         let Some(row) = row_of(domain) else { return true };
         let percent = match (self.rate, PERCENTS[row].1[self.theme as usize]) {
             (Rate::Double, percent) => 2 * percent + 5,
-            (Rate::FewShapes, percent) if row == SHAPES => percent / 4,
+            (Rate::FewShapes, percent) if row >= FIRST_OF_SHAPES => percent / 4,
             (_, percent) => percent,
         };
         self.named.iter().any(|name| name == domain)
