@@ -54,7 +54,7 @@ fn task_text(c_file: &str, properties: &str) -> String {
     )
 }
 
-/// Writes the [`task_file`] at `path`, which ends in `.yml`. Beside it go the C file, under the
+/// Writes the task file at `path`, which ends in `.yml`. Beside it go the C file, under the
 /// same name, and the property files unless they are there.
 pub fn write_task(path: &Path, module: &Module, safe: bool) -> Result<(), String> {
     let text = super::c(module).map_err(|error| error.to_string())?;
