@@ -10,7 +10,7 @@ use system::files::write_atomically;
 use system::hash::stable_hash;
 
 use crate::error::{Error, Status};
-use crate::findings::reduce::shrink;
+use crate::findings::reduce::{shrink, without_comments};
 use crate::output::table::Table;
 use crate::output::{note, print};
 use crate::program::{Dimension, LARGEST_SIZE, Source};
@@ -234,7 +234,8 @@ fn report_worst(
     let (worst, usual) =
         found.ok_or_else(|| format!("{of} applies to none of the first programs"))?;
     let deadline = Instant::now() + time;
-    let mut module = shrink(worst.module.clone(), |candidate| {
+    // What a comment promises of a line does not hold of a smaller program.
+    let mut module = shrink(without_comments(worst.module.clone()), |candidate| {
         let is_as_bad = |it: Measured| {
             it.cell.outcome == worst.cell.outcome && it.work() >= WORK_KEPT * worst.work()
         };

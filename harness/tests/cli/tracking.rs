@@ -261,6 +261,7 @@ fn a_night_is_compared_with_the_one_before() {
             .env("NIGHTLY_STATE", "state")
             .env("NIGHTLY_TARGETS", "")
             .env("NIGHTLY_PROBES", "zones")
+            .env("NIGHTLY_CSMITH", "0")
             .env("NIGHTLY_ADAPTERS", "");
         Ran::of(
             nightly

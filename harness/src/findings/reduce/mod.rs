@@ -19,7 +19,7 @@ use domains::lang::syntax::Module;
 pub(crate) use groups::Groups;
 pub(crate) use saved::Reduced;
 pub(crate) use shrink::shrink;
-pub(super) use visit::without_comments;
+pub(crate) use visit::without_comments;
 
 use crate::program::Source;
 use crate::results::{Cell, Finding, Oracle};
