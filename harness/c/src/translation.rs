@@ -57,6 +57,9 @@ pub struct Translation {
     pub has_stopping_variant: bool,
     /// Whether it has an object so large that a run would spend its steps on filling it.
     pub has_large_object: bool,
+    /// Whether it keeps memory typed at the price of runs that fail after an approximation, where
+    /// those of [`Variant::LAZY`] are exact.
+    pub is_cautious: bool,
     pub(crate) goal: Goal,
     /// The calls of `free`.
     pub(crate) frees: BTreeSet<Span>,

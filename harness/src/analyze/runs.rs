@@ -282,8 +282,8 @@ impl<'a> Runner<'a> {
 
     /// In the order in which a seed is tried on them. The lazy one is made only when it is reached.
     pub fn versions(&self) -> impl Iterator<Item = &Version> {
-        let is_lazy_first =
-            self.loaded.from_c.as_ref().is_some_and(|it| it.translation.has_large_object);
+        let translation = self.loaded.from_c.as_ref().map(|it| &it.translation);
+        let is_lazy_first = translation.is_some_and(|it| it.has_large_object || it.is_cautious);
         [is_lazy_first, !is_lazy_first]
             .into_iter()
             .filter_map(|is_lazy| if is_lazy { self.lazy() } else { Some(&self.usual) })

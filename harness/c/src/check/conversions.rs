@@ -87,7 +87,7 @@ impl<'a> Checker<'a> {
         let (inner, outer) = member.ty.region().zip(to.region()).expect("both are pointers");
         let region = self.field_region(id, position, outer, true);
         self.unit.regions.merge(region, inner);
-        self.unit.recast_members.push(region);
+        self.unit[id].fields.get_or_insert_default()[position].is_recast = true;
         let (span, offset) = (member.span, self.unit.fields(id)[position].placement.offset);
         Expr::new(ExprKind::Container(member.into(), offset), to.clone(), span)
     }
@@ -106,7 +106,7 @@ impl<'a> Checker<'a> {
         let span = pointer.span;
         let whole = Expr::new(ExprKind::Deref(pointer.into(), None), Type::Struct(id), span);
         let address = self.address(Expr::new(ExprKind::Member(whole.into(), 0), first, span))?;
-        self.unit.recast_members.extend(address.ty.region());
+        self.unit.first_members.extend(address.ty.region());
         Ok(address)
     }
 

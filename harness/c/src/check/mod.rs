@@ -186,7 +186,7 @@ impl<'a> Checker<'a> {
 
     fn settle_flatness(&mut self) {
         self.show_constants(true);
-        self.unit.settle_flatness(self.property != Property::UnreachCall);
+        self.unit.settle_flatness(self.property);
         self.show_constants(false);
     }
 

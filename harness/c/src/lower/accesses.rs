@@ -6,6 +6,7 @@ use domains::lang::syntax::Expr;
 use super::Lowering;
 use super::build::{and, compare, int, null, or, plus, times, truth};
 use super::locations::{Location, Volatility};
+use super::pointers::region_of;
 use crate::Property;
 use crate::typed::{self, ExprKind, Length, RegionId, Type};
 
@@ -15,7 +16,15 @@ impl Lowering<'_> {
         match &expr.kind {
             ExprKind::Variable(variable) => self.variable_location(*variable),
             ExprKind::Member(of, position) => {
-                let of = self.location(of);
+                let is_common = |pointer| {
+                    self.storage.guess(region_of(pointer)).is_some_and(|it| it.1 == *position)
+                };
+                let of = match &of.kind {
+                    ExprKind::Deref(pointer, None) if is_common(pointer) => {
+                        self.pointed_to(pointer, None, of)
+                    }
+                    _ => self.location(of),
+                };
                 self.member(&of, *position)
             }
             ExprKind::Element(array, index) => {
@@ -36,7 +45,11 @@ impl Lowering<'_> {
                 }
                 element
             }
-            ExprKind::Deref(pointer, index) => self.pointed_to(pointer, index.as_deref(), expr),
+            ExprKind::Deref(pointer, index) => {
+                let whole = self.pointed_to(pointer, index.as_deref(), expr);
+                self.at(expr.span, |this| this.test_guess(region_of(pointer), &whole.keys[0]));
+                whole
+            }
             ExprKind::Sequence(None, statements, Some(object)) => {
                 self.statements(statements);
                 self.location(object)
@@ -84,7 +97,9 @@ impl Lowering<'_> {
 
     /// Checks that what a typed pointer of `region` has led to is no string literal or constant.
     pub(super) fn check_writable(&mut self, region: RegionId, target: &Location) {
-        let is_own_object = target.region() == Some(self.storage.home(region).0);
+        let is_own_object = target
+            .region()
+            .is_some_and(|it| self.storage.family(it) == self.storage.family(region));
         if self.property != Property::ValidMemsafety || !is_own_object {
             return;
         }

@@ -100,6 +100,7 @@ impl Lowering<'_> {
         self.when(is_elsewhere.clone(), Self::mark_approximated);
         self.reject_free(compare(offset, Relation::Ne, int(0)));
         self.when(and(compare(object.clone(), Relation::Ne, null()), not(is_elsewhere)), |this| {
+            this.test_guess(region, &object);
             let is_declared = match is_flat {
                 true => Some(compare(
                     this.runtime_variable("flat_kind", Some(object)),
@@ -180,6 +181,7 @@ impl Lowering<'_> {
 
     /// Checks a typed range.
     fn check_range(&mut self, region: RegionId, start: &Pointer, count: &Expr, access: Access) {
+        self.test_guess(region, &start.object);
         if self.storage.has_lengths(region) {
             let above = compare(int(0), Relation::Le, start.offset.clone());
             let below = compare(

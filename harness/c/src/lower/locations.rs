@@ -43,6 +43,8 @@ pub enum Part {
     Box(RegionId),
     /// See [`Storage::marks_declared`](super::storage::Storage::marks_declared).
     Declared(RegionId),
+    /// See [`Storage::has_tags`](super::storage::Storage::has_tags).
+    Tag,
 }
 
 pub type PlaceKey = (Root, Vec<(StructId, usize)>, Part);
@@ -95,7 +97,7 @@ impl Lowering<'_> {
         if self.storage.is_flat(region) {
             return self.block_type();
         }
-        let (home, _) = self.storage.home(region);
+        let home = self.storage.family(region);
         if let Some(name) = self.reference_types.get(&home) {
             return name.clone();
         }
@@ -144,6 +146,7 @@ impl Lowering<'_> {
             Part::Value => (words.is_empty().then_some("value"), self.value_type(&location.ty)),
             Part::Length => (Some("length"), "int".to_owned()),
             Part::Offset => (Some("offset"), "int".to_owned()),
+            Part::Tag => (Some("tag"), "int".to_owned()),
             Part::Box(region) => (Some("box"), self.reference_type(region)),
             Part::Declared(region) => (Some("declared"), self.reference_type(region)),
         };
@@ -168,6 +171,11 @@ impl Lowering<'_> {
         let Type::Struct(id) = of.ty else { unreachable!("only structs have members") };
         let mut slot = Location { ty: self.unit.fields(id)[position].ty.clone(), ..of.clone() };
         slot.fields.push((id, position));
+        let host = of.region().filter(|_| of.fields.is_empty());
+        if let Some(guest) = host.and_then(|host| self.storage.guest(host, position)) {
+            let (home, fields) = self.storage.home(guest);
+            (slot.root, slot.fields) = (Root::Region(home), fields);
+        }
         // What only carries a value from one object to another has no address.
         let is_object = matches!(of.root, Root::Variable(_) | Root::Region(_));
         (slot, self.storage.box_of(id, position).filter(|_| is_object))

@@ -41,8 +41,12 @@ use names::Namespace;
 use storage::Storage;
 
 pub(super) fn lower(unit: &Unit, goal: &Goal, variant: Variant) -> Checked<Translation> {
-    let storage =
-        Storage::plan(unit, goal.property != Property::UnreachCall || variant.is_observed);
+    let is_about_memory = goal.property != Property::UnreachCall;
+    let storage = Storage::plan(
+        unit,
+        is_about_memory || variant.is_observed,
+        is_about_memory && !variant.is_observed,
+    );
     let start = || Lowering::new(unit, &storage, goal.property, variant);
     let mut lowering = start().run()?;
     if lowering.has_met_an_exit() {
@@ -69,6 +73,7 @@ pub(super) fn lower(unit: &Unit, goal: &Goal, variant: Variant) -> Checked<Trans
         has_stopping_variant: goal.parts.contains(&Subproperty::Memtrack)
             && !unit.allocations.is_empty(),
         has_large_object: storage.has_large_object(),
+        is_cautious: storage.is_cautious(),
         goal: goal.clone(),
         frees,
         probes,

@@ -121,7 +121,13 @@ impl<'a> Lowering<'a> {
             }
         }
         let object = self.unboxed(slot, region);
-        self.each_box(&object, &mut |this, slot, region| this.create(slot, Some(region)));
+        self.each_box(&object, &mut |this, slot, region| {
+            // What may follow is a leak or an invalid `free` that the C does not have.
+            if this.storage.is_detached(region) {
+                this.mark_approximated();
+            }
+            this.create(slot, Some(region));
+        });
     }
 
     /// `mark` is `null` for an object that may be freed.
@@ -131,6 +137,25 @@ impl<'a> Lowering<'a> {
         if let Some(declared) = self.declared_mark(region, read(target)) {
             self.assign(&declared, mark);
         }
+        if self.storage.has_tags(region) {
+            let tag = self.tag(region, read(target));
+            self.assign(&tag, int(self.storage.guess(region).map_or(0, |(tag, _)| tag)));
+        }
+    }
+
+    fn tag(&mut self, region: RegionId, object: Expr) -> Place {
+        self.place(&self.object(self.storage.family(region), object), Part::Tag)
+    }
+
+    /// What a wrong guess reaches is other memory, which only the lazy translation has. So anything
+    /// may follow: the run fails, and is no counterexample.
+    pub(super) fn test_guess(&mut self, region: RegionId, object: &Expr) {
+        let Some((own, _)) = self.storage.guess(region) else { return };
+        let tag = self.tag(region, object.clone());
+        self.when(compare(read(&tag), Relation::Ne, int(own)), |this| {
+            this.mark_approximated();
+            this.emit_noted(StatementKind::Assert(int(0)), "the member lies in such a struct");
+        });
     }
 
     pub(super) fn declared_mark(&mut self, region: RegionId, object: Expr) -> Option<Place> {

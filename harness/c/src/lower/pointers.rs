@@ -6,7 +6,7 @@ use domains::lang::{Int, Relation};
 use super::Lowering;
 use super::build::{and, arithmetic, between, compare, int, minus, null, read, times};
 use super::integers::Number;
-use crate::typed::{self, ExprKind, IntType, RegionId};
+use crate::typed::{self, ExprKind, IntType, RegionId, Type};
 
 /// A pointer. The length and the offset count elements, or bytes if it is flat, and are 0 where its
 /// region needs none. With a null object, the offset is the number that the pointer is.
@@ -95,7 +95,7 @@ impl Lowering<'_> {
         }
         let object = match &of.kind {
             // A hosted field has the address of the struct around it, which need not be valid.
-            ExprKind::Member(container, _) if !self.storage.home(region).1.is_empty() => {
+            ExprKind::Member(container, position) if matches!(container.ty, Type::Struct(id) if self.storage.box_of(id, *position).is_none()) => {
                 match &container.kind {
                     ExprKind::Deref(pointer, _) => self.pointer(pointer, None).object,
                     _ => self.location(container).keys.remove(0),

@@ -17,20 +17,18 @@
 //! pointers in a `struct s` lead to. A list elsewhere in the program stays typed.
 
 use domains::lang::{Arithmetic, Int};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::{Expr, ExprKind, Length, Operation, RegionId, StructId, Type, Unit, VariableId};
-
-/// For a hosted region, the region of the struct around it, and its field.
-pub type Host = (RegionId, StructId, usize);
+use super::{Expr, ExprKind, Length, Operation, RegionId, Type, Unit, VariableId};
+use crate::Property;
 
 impl Unit {
     /// Flattens all that has to be. More knowledge only ever flattens more, so it may be repeated.
-    pub fn settle_flatness(&mut self, seeks_leaks: bool) {
+    pub fn settle_flatness(&mut self, property: Property) {
         self.flatten_variables();
         self.flatten_ranges();
         self.flatten_regions();
-        self.flatten_members(seeks_leaks);
+        self.flatten_members(property);
         self.spread_flatness();
     }
 
@@ -165,59 +163,30 @@ impl Unit {
         }
     }
 
-    /// For each region, the fields in it.
-    pub fn addressed_fields(&self) -> FxHashMap<RegionId, Vec<(StructId, usize)>> {
-        let mut found: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for id in (0..self.structs.len()).map(StructId) {
-            for (position, field) in self.fields(id).iter().enumerate() {
-                if let Some(region) = field.region {
-                    found.entry(self.regions.canonical(region)).or_default().push((id, position));
-                }
-            }
-        }
-        found
-    }
-
-    /// The struct that pointers to these `fields`, which are all those of `region`, may stand for.
-    pub fn host(&self, region: RegionId, fields: &[(StructId, usize)]) -> Option<Host> {
-        let &[(id, position)] = fields else { return None };
-        let (field, uses) = (&self.fields(id)[position], self.regions.get(region).uses);
-        let containers: Option<Vec<RegionId>> = field.containers.iter().copied().collect();
-        let host = self.regions.canonical(*containers?.first()?);
-        let around = self.regions.get(host).uses;
-        let fits = uses.indexed == matches!(field.ty, Type::Array(..)) && !around.indexed;
-        let is_plain = !uses.allocated && !uses.freed && !uses.flat && !around.numbered;
-        (fits && is_plain).then_some((host, id, position))
-    }
-
     /// A typed pointer to a member knows nothing of the member's place among the others.
-    fn flatten_members(&mut self, seeks_leaks: bool) {
+    fn flatten_members(&mut self, property: Property) {
         let canonical = |region| self.regions.canonical(region);
-        let with_variables: FxHashSet<_> =
-            self.variables.iter().filter_map(|it| it.region.map(canonical)).collect();
-        let recast: FxHashSet<_> = self.recast_members.iter().copied().map(canonical).collect();
-        let statics = self.variables.iter().filter(|it| it.owner.is_none()).map(|it| &it.ty);
-        let stored = self.structs.iter().flat_map(|it| it.fields.iter().flatten()).map(|it| &it.ty);
-        let lasting: FxHashSet<_> =
-            statics.chain(stored).filter_map(|ty| ty.innermost().region().map(canonical)).collect();
-        let in_heap = self.nests.iter().filter(|nest| self.regions.get(nest.1).uses.allocated);
-        let in_heap: FxHashSet<_> = in_heap.map(|nest| canonical(nest.0)).collect();
+        let first: FxHashSet<_> = self.first_members.iter().copied().map(canonical).collect();
 
-        let mut flat = Vec::new();
-        for (region, fields) in self.addressed_fields() {
-            let (uses, is_hosted) =
-                (self.regions.get(region).uses, self.host(region, &fields).is_some());
+        let (addressed, mut flat) = (self.addressed_fields(), Vec::new());
+        for (&region, fields) in &addressed {
+            let (uses, hosts) = (self.regions.get(region).uses, self.hosts(region, &addressed));
+            let (is_hosted, hosts) = (hosts.is_some(), hosts.unwrap_or_default());
+            // A wrong guess fails an assertion, and those do not decide `valid-memcleanup`.
+            let can_test = |host| {
+                property != Property::ValidMemcleanup
+                    && self.can_test_guess(region, host, &addressed)
+            };
             let each = || fields.iter().map(|&(id, position)| &self.fields(id)[position]);
             let has_single = each().any(|field| !matches!(field.ty, Type::Array(..)));
             let reasons = [
                 uses.indexed && has_single,
                 uses.ordered && fields.len() > 1,
                 uses.exposed,
-                uses.freed && each().any(|field| field.placement.offset == 0),
-                recast.contains(&region)
-                    && (!is_hosted || uses.numbered || with_variables.contains(&region)),
-                // A pointer to a member may be all that keeps its struct from leaking.
-                seeks_leaks && !is_hosted && in_heap.contains(&region) && lasting.contains(&region),
+                (first.contains(&region) || each().any(|field| field.is_recast))
+                    && (!is_hosted || uses.numbered),
+                first.contains(&region) && self.has_other_objects(region, &hosts),
+                !self.guessed(region, &hosts).into_iter().all(can_test),
             ];
             flat.extend(reasons.contains(&true).then_some(region));
         }

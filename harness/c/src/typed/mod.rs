@@ -2,6 +2,7 @@
 
 mod constant;
 mod flatness;
+mod hosting;
 mod layout;
 mod regions;
 mod tree;
@@ -12,7 +13,7 @@ use std::ops::{Index, IndexMut, Range};
 use domains::lang::{Int, Span};
 
 use crate::{DataModel, Refusal};
-pub(super) use flatness::Host;
+pub(super) use hosting::{AddressedFields, Host};
 pub(super) use layout::{Layout, Placement, Slot};
 pub(super) use regions::Regions;
 pub(super) use tree::{Expr, ExprKind, Fill, Operation, Statement, StatementKind};
@@ -37,8 +38,8 @@ pub(super) struct Unit {
     pub ranges: Vec<(RegionId, Expr)>,
     /// Each region of members or rows, with a region of the objects that they lie in.
     pub nests: Vec<(RegionId, RegionId)>,
-    /// The regions of members that are cast to or from the struct around them.
-    pub recast_members: Vec<RegionId>,
+    /// The regions of first members to which the struct around them is cast.
+    pub first_members: Vec<RegionId>,
     /// Gives the variables with static storage their first values.
     pub startup: Vec<Statement>,
     /// Writes the variables that code outside the program can name.
@@ -145,6 +146,8 @@ pub(super) struct Field {
     pub region: Option<RegionId>,
     /// For each place where that happens, the region of the struct around it, if that has one.
     pub containers: Vec<Option<RegionId>>,
+    /// Whether a pointer to it is cast to the struct around it, as by `container_of`.
+    pub is_recast: bool,
 }
 
 #[derive(Debug)]
@@ -219,7 +222,7 @@ impl Unit {
             allocations: Vec::new(),
             ranges: Vec::new(),
             nests: Vec::new(),
-            recast_members: Vec::new(),
+            first_members: Vec::new(),
             startup: Vec::new(),
             outside_writes: None,
             sites: Vec::new(),

@@ -129,6 +129,7 @@ impl<'a> Checker<'a> {
                 is_volatile,
                 region: None,
                 containers: Vec::new(),
+                is_recast: false,
             });
         }
         let weight = fields.iter().map(|field| self.weight(&field.ty)).sum();

@@ -9,6 +9,8 @@
 //! | `unsafe` | one fails without an approximation |
 //! | `open` | some fail, but only after an approximation |
 //! | `refused` | there are none, for the program is unsupported |
+//!
+//! A [cautious](Translation::is_cautious) translation may leave open what the lazy one answers.
 
 use domains::lang::Program;
 use domains::lang::concrete::{Ending, RunOptions, follow};
@@ -57,8 +59,14 @@ fn answer_of_runs(translation: &Translation) -> &'static str {
 
 fn answer(text: &str, property: Property, variants: &[Variant]) -> String {
     let answers = input("test.c", &format!("{PRELUDE}{text}"), property).and_then(|input| {
-        let answer = |&variant| input.translate(variant).map(|it| answer_of_runs(&it));
-        variants.iter().map(answer).collect::<Result<Vec<_>, _>>()
+        let mut answers = Vec::new();
+        for &variant in variants {
+            let translation = input.translate(variant)?;
+            let answer = answer_of_runs(&translation);
+            let leaves_it_to_lazy = translation.is_cautious && variants.contains(&Variant::LAZY);
+            answers.extend((answer != "open" || !leaves_it_to_lazy).then_some(answer));
+        }
+        Ok(answers)
     });
     match answers {
         Ok(mut answers) => {
@@ -111,6 +119,39 @@ fn lifetimes_jumps_and_leaks() {
 #[test]
 fn pointers_and_unions() {
     check(include_str!("pointers.c"));
+}
+
+#[test]
+fn embedded_lists_are_exact_where_the_guess_is_right() {
+    let list = "struct link { struct link *next, *prev; };
+        struct item { int key; struct link link; };
+        #define ITEM(p) ((struct item *)((char *)(p) - __builtin_offsetof(struct item, link)))
+        void add(struct link *head) {
+          struct item *it = malloc(sizeof *it); it->key = 7;
+          it->link.next = head->next; it->link.prev = head; head->next->prev = &it->link; head->next = &it->link;
+        }
+        int main(void) { struct link head = {&head, &head}; add(&head); add(&head);";
+    let cases = [
+        (
+            "safe",
+            "for (struct link *p = head.next; p != &head; p = p->next) if (ITEM(p)->key != 7) reach_error();",
+        ),
+        (
+            "safe",
+            "for (struct item *it = ITEM(head.next); &it->link != &head; it = ITEM(it->link.next)) it->key++;",
+        ),
+        ("unsafe", "if (ITEM(head.prev)->key == 7) reach_error();"),
+    ];
+    for (expected, rest) in cases {
+        let found =
+            answer(&format!("{list}{rest}}}"), Property::UnreachCall, &[Variant::default()]);
+        assert_eq!(found, expected, "{rest}");
+    }
+    for wrong_guess in ["return ITEM(head.prev->next)->key;", "free(ITEM(head.prev->next));"] {
+        let text = format!("{list}{wrong_guess}}}");
+        assert_eq!(answer(&text, Property::ValidMemsafety, &[Variant::default()]), "open");
+        assert_eq!(answer(&text, Property::ValidMemsafety, &[Variant::LAZY]), "unsafe");
+    }
 }
 
 #[test]

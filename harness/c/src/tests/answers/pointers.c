@@ -87,3 +87,31 @@ int main(void) {
 int main(void) { unsigned k = __VERIFIER_nondet_int(); if (5u + k * 3u - 1 == 6) reach_error(); }
 // safe: is equal for that one value
 int main(void) { unsigned long k = 7; if (k * 0x123456789ul + 2 != 7 * 0x123456789ul + 2 || 3 * k == 22) reach_error(); }
+// safe valid-memsafety: one pointer walks the links of two kinds of struct
+struct node { int key; struct node *next; }; struct list { long size; struct node *first; };
+int main(void) {
+  struct list *list = calloc(1, sizeof *list); struct node **link = &list->first;
+  for (int i = 0; i < 3; i++) { *link = calloc(1, sizeof **link); link = &(*link)->next; list->size++; }
+  for (link = &list->first; *link;) { struct node *dead = *link; *link = dead->next; free(dead); }
+  free(list);
+}
+// unsafe valid-memsafety: and dangles with either
+struct node { int key; struct node *next; }; struct list { long size; struct node *first; };
+int main(void) {
+  struct list *list = calloc(1, sizeof *list); struct node last = {0};
+  struct node **link = __VERIFIER_nondet_int() ? &list->first : &last.next;
+  free(list); *link = 0;
+}
+// unsafe: a struct is found from a member of another kind of struct
+struct link { struct link *next; }; struct a { int key; struct link link; }; struct b { int size; struct link link; };
+int main(void) {
+  struct a a = {1}; struct b b = {2}; a.link.next = &b.link;
+  if (((struct a *)((char *)a.link.next - __builtin_offsetof(struct a, link)))->key == 2) reach_error();
+}
+// safe valid-memsafety: a second link in a struct is all that keeps it from leaking
+struct link { struct link *next; } kept; struct item { struct link sibling, children; int key; };
+int main(void) {
+  struct item *it = calloc(1, sizeof *it); kept.next = &it->sibling;
+  ((struct item *)((char *)kept.next - __builtin_offsetof(struct item, sibling)))->key = 1;
+  kept.next = &it->children;
+}
