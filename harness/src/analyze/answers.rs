@@ -34,6 +34,8 @@ pub(crate) struct Answers {
     pub all_runs: Option<usize>,
     /// Why no proof counts, if something that proofs assume is known to be false.
     pub caveat: Option<String>,
+    /// Whether that is so because no run ends.
+    pub is_endless: bool,
     /// What the comparison with native code has found, if it was asked for.
     pub native: Option<Result<Agreement, String>>,
     /// The hints that were found by the analyses that settled a check.
@@ -51,6 +53,7 @@ impl Answers {
             invariants: Vec::new(),
             all_runs: None,
             caveat: None,
+            is_endless: false,
             native: None,
             hints: Vec::new(),
         }
@@ -88,6 +91,7 @@ impl Answers {
         if leaks
             .any(|it| it.index.is_some_and(|index| cell.verdicts.0[index] == Verdict::Unreachable))
         {
+            self.is_endless = true;
             self.caveat = Some("no run comes to an end, where a leak would show".to_owned());
         }
     }

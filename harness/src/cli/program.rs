@@ -58,7 +58,7 @@ impl ProgramArgs {
             let flags = "further files, -I, -D and --malloc-may-fail are for C programs";
             return Err(format!("{}: {flags}", self.file.display()).into());
         }
-        let build = Build { options, native: false };
+        let build = Build { options, ..Build::default() };
         Ok(Source {
             entry: self.entry.clone(),
             property: self.property,

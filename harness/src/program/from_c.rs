@@ -18,6 +18,9 @@ pub(crate) struct Build {
     pub options: c::Options,
     /// Whether the user allows the program to be compiled and executed.
     pub native: bool,
+    /// Whether its usual translation is [`c::Variant::STOPPING`].
+    #[serde(default)]
+    pub stops_anywhere: bool,
 }
 
 /// What is kept of a C program beside its translation.
@@ -66,8 +69,9 @@ impl Source {
         let (property, entry) = (self.property, self.entry.clone());
         let options = c::Options { property, entry, ..self.build.options.clone() };
         let input = Input::open(path, &options).map_err(|error| names.error(error))?;
-        let translation =
-            input.translate(c::Variant::default()).map_err(|error| names.error(error))?;
+        let variant =
+            if self.build.stops_anywhere { c::Variant::STOPPING } else { c::Variant::default() };
+        let translation = input.translate(variant).map_err(|error| names.error(error))?;
         let may_run_natively = self.build.native || !matches!(self.origin, Origin::File(_));
         let from_c = FromC { input, translation, may_run_natively, names };
 

@@ -317,3 +317,16 @@ fn a_proof_is_withheld_if_what_it_assumes_is_seen_to_be_false() {
     let ran = folder.run("analyze endless.c --property valid-memsafety --domain intervals");
     ran.exits(1).prints("leak unknown").prints("no run comes to an end");
 }
+
+#[test]
+fn auto_decides_the_leaks_of_a_program_that_never_ends() {
+    let folder = Folder::new();
+    let analyze = |turn: &str| {
+        let text = format!(
+            "int main(void) {{ int *p = malloc(4); for (int i = 1; i; i++) {{ {turn} }} }}"
+        );
+        folder.write("endless.c", &text).run("analyze endless.c --property valid-memsafety")
+    };
+    analyze("free(p); p = malloc(4);").exits(0).prints("safe:");
+    analyze("p = malloc(4);").exits(1).prints("unsafe:");
+}

@@ -19,7 +19,7 @@ use crate::analyze::answers::Answers;
 use crate::analyze::runs::{Runner, Version, Walk};
 use crate::error::Error;
 use crate::oracle::refute::SHORTEST_RUN;
-use crate::program::{ListedCheck, Loaded, Source};
+use crate::program::{Build, ListedCheck, Loaded, Source};
 use crate::results::Outcome;
 use crate::run::invariants::Detail;
 use crate::run::worker::Worker;
@@ -46,6 +46,31 @@ const CHECKING_STEPS: usize = 50_000;
 
 /// Answers as many checks as it can within `limits.timeout` seconds of wall time.
 pub(crate) fn analyze(
+    registry: MakeRegistry<'_>,
+    source: &Source,
+    loaded: &Loaded,
+    limits: &Limits,
+    detail: Detail,
+) -> Result<Answers, Error> {
+    let start = Instant::now();
+    let answers = inquire(registry, source, loaded, limits, detail)?;
+    let timeout = limits.timeout - start.elapsed().as_secs_f64();
+    if !answers.is_endless || answers.verdict() != "safe" || timeout <= 0.0 {
+        return Ok(answers);
+    }
+    // Leaks are looked for at a program's end, so one that has none is given an end at every loop.
+    let build = Build { stops_anywhere: true, ..source.build.clone() };
+    let stopping = Source { build, ..source.clone() };
+    let Ok(loaded) = stopping.load() else { return Ok(answers) };
+    let mut again = inquire(registry, &stopping, &loaded, &Limits { timeout, ..*limits }, detail)?;
+    if again.verdict() != "safe" || again.caveat.is_some() {
+        return Ok(answers);
+    }
+    again.attempts.splice(0..0, answers.attempts);
+    Ok(again)
+}
+
+fn inquire(
     registry: MakeRegistry<'_>,
     source: &Source,
     loaded: &Loaded,
