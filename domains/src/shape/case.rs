@@ -212,7 +212,15 @@ impl<S: Side> Case<S> {
         by: Predicate,
         keys: &[Class],
     ) -> Result<Vec<Self>, Halt> {
-        let mixed = self.facts.row(by, keys).unknown() & self.facts.summaries() & self.live(model);
+        let undecided = self.facts.row(by, keys).unknown() & self.live(model);
+        let mixed = undecided & self.facts.summaries();
+        if let Some(single) = (undecided - mixed).into_iter().next().filter(|_| model.is_fine()) {
+            let at = [keys, &[single]].concat();
+            let both = [true, false].map(|value| self.clone().assuming(model, by, &at, value));
+            return super::steps::each(feasible(both)?, |case| {
+                case.divide((model, abstraction), by, keys)
+            });
+        }
         if mixed.is_empty() {
             return Ok(vec![self]);
         }

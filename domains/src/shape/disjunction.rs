@@ -32,16 +32,7 @@ const MOST_NODES: SizeLimit = SizeLimit::new(36, 7);
 
 const MOST_CASES_OF_EQUAL_NAMES: SizeLimit = SizeLimit::new(256, 6);
 const MOST_CASES_OF_SUBSETS: SizeLimit = SizeLimit::new(64, 3);
-
-impl Abstraction {
-    /// The most disjuncts that a state may have.
-    pub(super) fn most_cases(self) -> usize {
-        match self {
-            Abstraction::EqualNames => MOST_CASES_OF_EQUAL_NAMES.get(),
-            Abstraction::Subsets => MOST_CASES_OF_SUBSETS.get(),
-        }
-    }
-}
+const MOST_FINE_CASES: SizeLimit = SizeLimit::new(256, 6);
 
 /// The state of the shape domains.
 #[derive(Clone)]
@@ -122,9 +113,47 @@ impl<S: Side> Disjunction<S> {
             own.merged(&next.list, thresholds).map(|list| own.list = list)
         });
     }
+
+    /// A widening that blurs nothing while there is room.
+    pub(super) fn widen_sides(&mut self, next: &Self, thresholds: &Thresholds) {
+        self.absorb(next, |own, next| own.widen_sides(next, thresholds));
+    }
 }
 
 impl<S: Side> Cases<S> {
+    /// The most disjuncts that a state may have.
+    fn most_cases(&self) -> usize {
+        match self.abstraction {
+            _ if self.model.is_fine() => MOST_FINE_CASES.get(),
+            Abstraction::EqualNames => MOST_CASES_OF_EQUAL_NAMES.get(),
+            Abstraction::Subsets => MOST_CASES_OF_SUBSETS.get(),
+        }
+    }
+
+    /// Widens each case with the one that has outgrown it, and adds those that are new.
+    fn widen_sides(&mut self, next: &Self, thresholds: &Thresholds) -> Result<(), Halt> {
+        let before = self.list.clone();
+        for new in &next.list {
+            if self.list.iter().any(|own| Rc::ptr_eq(own, new) || new.embeds_by_number(own)) {
+                continue;
+            }
+            let is_outgrown = |own: &Shared<S>| own.case.facts.is_below(&new.case.facts);
+            let Some(own) = self.list[..before.len()].iter_mut().find(|own| is_outgrown(own))
+            else {
+                self.list.push(new.clone());
+                continue;
+            };
+            let mut widened = own.case.clone();
+            widened.join_with(&new.case, Some(thresholds));
+            *own = if widened == new.case { new.clone() } else { Memoised::new(widened) };
+        }
+        if self.list.len() > self.most_cases() {
+            self.list = before;
+            self.list = self.merged(&next.list, thresholds)?;
+        }
+        Ok(())
+    }
+
     /// Blurs every case, and merges those that the abstraction does not keep apart.
     pub(super) fn normalise(&mut self) -> Result<(), Halt> {
         self.list = self.merged(&[], &Thresholds::NONE)?;
@@ -162,7 +191,7 @@ impl<S: Side> Cases<S> {
                 self.list.push(case.clone());
             }
         }
-        if self.list.len() > self.abstraction.most_cases() { self.normalise() } else { Ok(()) }
+        if self.list.len() > self.most_cases() { self.normalise() } else { Ok(()) }
     }
 
     /// Only what a side has widened is narrowed. The facts stay as they are.
@@ -238,11 +267,7 @@ impl<S: Side> Cases<S> {
         let facts = &case.case.facts;
         let is_too_large = (facts.nodes() - facts.fixed()).len() > MOST_NODES.get();
         merged.insert(place.min(merged.len()), (signature, case));
-        if is_too_large || merged.len() > self.abstraction.most_cases() {
-            Err(Halt::Limit)
-        } else {
-            Ok(())
-        }
+        if is_too_large || merged.len() > self.most_cases() { Err(Halt::Limit) } else { Ok(()) }
     }
 
     /// If two cases are to be merged, how many nodes of objects only one of them has.

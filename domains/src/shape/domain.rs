@@ -26,6 +26,9 @@ const CASES_AT_A_JOIN: SizeLimit = SizeLimit::new(6, 1);
 /// And anywhere else only if there are more than this many.
 const CASES_KEPT_APART: SizeLimit = SizeLimit::new(24, 2);
 
+/// A fine analysis has this limit for both.
+const FINE_CASES_KEPT_APART: SizeLimit = SizeLimit::new(200, 4);
+
 /// Outside loop heads, a structure is blurred only if it has more nodes than this, besides nulls.
 const NODES_KEPT_APART: SizeLimit = SizeLimit::new(28, 5);
 
@@ -182,6 +185,7 @@ impl<S: Side> ProgramDomain for ShapeDomain<S> {
         let room = match decisive {
             _ if self.options.unrolls => CASES_KEPT_APART.get(),
             Some(_) => 0,
+            None if self.options.is_fine => FINE_CASES_KEPT_APART.get(),
             None if paths_meet => CASES_AT_A_JOIN.get(),
             None => CASES_KEPT_APART.get(),
         };
@@ -204,9 +208,15 @@ impl<S: Side> ProgramDomain for ShapeDomain<S> {
     }
 
     fn widen(&self, state: &mut Self::State, next: &Self::State, at: NodeId) {
+        let is_entry = at == self.program[self.program[at].procedure].entry;
+        let merges = is_entry || self.catalogue().is_none_or(|it| it.decisive.contains_key(&at));
+        // A solver may widen in the middle of an edit, where blurring loses what the edit restores.
+        if self.options.is_fine && !merges {
+            return state.widen_sides(next, self.thresholds.at(at));
+        }
         state.widen(next, self.thresholds.at(at));
         // A context that is widened serves many calls, each of which numbers its frames anew.
-        if at == self.program[self.program[at].procedure].entry {
+        if is_entry {
             state.change(|Cases { list, .. }| {
                 for stored in list.iter_mut().filter(|it| it.case.origins != ANY_ORIGIN) {
                     *stored = Memoised::new(Case { origins: ANY_ORIGIN, ..stored.case.clone() });
@@ -247,7 +257,8 @@ impl<S: Side> ProgramDomain for ShapeDomain<S> {
                 });
             (model.number, constants.collect::<Vec<_>>())
         });
-        (!self.options.unrolls).then(|| FxBuildHasher.hash_one(family.collect::<Vec<_>>()))
+        let keeps_calls_apart = self.options.unrolls || self.options.is_fine;
+        (!keeps_calls_apart).then(|| FxBuildHasher.hash_one(family.collect::<Vec<_>>()))
     }
 
     fn order_is_complete(&self) -> bool {

@@ -35,6 +35,27 @@ impl Steps<'_> {
         })
     }
 
+    /// Splits off the lists that hang from an object, so that a store through it knows whose list it changes.
+    pub fn separate_lists<S: Side>(
+        self,
+        case: Case<S>,
+        owner: Class,
+    ) -> Result<Vec<Case<S>>, Halt> {
+        let (vocabulary, live) = (self.model.vocabulary(), case.live(self.model));
+        let heads = self.model.layout.trees.iter().flat_map(|tree| &tree.heads);
+        let is_own = |head: &&Head| {
+            (case.facts.members(vocabulary[head.field].sorts[0]) & live).contains(owner)
+        };
+        let ends =
+            heads.filter(is_own).flat_map(|head| [&head.field].into_iter().chain(&head.tails));
+        let ends: Vec<_> = ends.copied().filter(|&it| vocabulary.contains(it)).collect();
+        ends.into_iter().try_fold(vec![case], |cases, end| {
+            let found =
+                each(cases, |case| case.focus(self.setting(), end, &[owner], !Classes::NONE))?;
+            each(found, |(case, first)| self.separate_subtree(case, first))
+        })
+    }
+
     /// The cases in which to point a variable at `value`. Its landmarks move with it.
     pub fn before_assignment<S: Side>(
         self,
@@ -85,6 +106,9 @@ impl Steps<'_> {
         }
         each(case.focus(self.setting(), seen, keys, !Classes::NONE)?, |(case, old)| {
             let mut cases = if is_branch { self.separate_subtree(case, old)? } else { vec![case] };
+            if is_branch && self.model.is_fine() {
+                cases = each(cases, |case| self.separate_subtree(case, value))?;
+            }
             for tree in trees.iter().filter(is_step) {
                 for head in &tree.heads {
                     cases = each(cases, |case| self.single_out_head(case, (tree, head), keys[0]))?;

@@ -126,10 +126,34 @@ impl Naming {
         true
     }
 
+    /// A hash of the fields that surely lead from what a variable holds to `null`, or to what another holds.
+    fn links(&self, model: &Model, facts: &Structure) -> u64 {
+        let variables = model.variables.iter().filter(|&&it| self.is_enabled(it));
+        let held: Vec<_> =
+            variables.filter_map(|&it| Some((it, facts.row(it, &[]).holds.single()?))).collect();
+        let fields = model.layout.cores.iter().map(|&(it, _)| (it, &model.vocabulary()[it]));
+        let mut links = Vec::new();
+        for (field, declaration) in
+            fields.filter(|it| it.0.arity() == 2 && it.1.meaning == Meaning::Function)
+        {
+            let keys = facts.members(declaration.sorts[0]) - facts.fixed();
+            for &(variable, object) in held.iter().filter(|it| keys.contains(it.1)) {
+                let Some(target) = facts.row(field, &[object]).holds.single() else { continue };
+                if facts.fixed().contains(target) {
+                    links.push((variable, field, None));
+                }
+                links.extend(
+                    held.iter().filter(|it| it.1 == target).map(|it| (variable, field, Some(it.0))),
+                );
+            }
+        }
+        FxBuildHasher.hash_one(links)
+    }
+
     /// A hash of what two structures must agree on to be merged, besides their nodes.
     pub fn signature(&self, model: &Model, facts: &Structure, every_variable: bool) -> u64 {
         let variables = match self.coarseness {
-            Coarseness::Full if every_variable => &model.variables[..],
+            Coarseness::Full if every_variable || model.is_fine() => &model.variables[..],
             Coarseness::Full => &self.decisive[..],
             Coarseness::CoreOnly => &[],
             Coarseness::Single => return 0,
@@ -140,7 +164,9 @@ impl Naming {
         let hinted =
             model.layout.distinguishing.iter().filter(|_| self.coarseness == Coarseness::Full);
         let top = model.layout.stacks.iter().map(|stack| stack.top);
-        enabled.chain(hinted).copied().chain(top).fold(0, |hash, predicate| {
+        let is_fine = model.is_fine() && self.coarseness == Coarseness::Full;
+        let links = if is_fine { self.links(model, facts) } else { 0 };
+        enabled.chain(hinted).copied().chain(top).fold(links, |hash, predicate| {
             let row = facts.row(predicate, &[]);
             FxBuildHasher.hash_one((hash, row.holds & facts.fixed(), row.fails & facts.fixed()))
         })

@@ -126,7 +126,11 @@ impl<'m> Steps<'m> {
         among: Classes,
     ) -> Cases<S, Value> {
         if let Some(function) = place.value {
-            let cases = case.focus(self.setting(), function, keys, among)?;
+            let cases = match keys {
+                &[owner] if self.model.is_fine() => self.separate_lists(case, owner)?,
+                _ => vec![case],
+            };
+            let cases = each(cases, |case| case.focus(self.setting(), function, keys, among))?;
             return Ok(cases
                 .into_iter()
                 .map(|(case, node)| (case, Value::Reference(node)))

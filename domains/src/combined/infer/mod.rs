@@ -30,13 +30,16 @@ const MOST_TRIED_ALONE: usize = 6;
 #[non_exhaustive]
 pub struct Inferring {
     has_equations: bool,
+    is_fine: bool,
 }
 
 impl Inferring {
     /// Over [`domain`](super::domain).
-    pub const ZONES: Inferring = Inferring { has_equations: false };
+    pub const ZONES: Inferring = Inferring { has_equations: false, is_fine: false };
     /// Over [`linear`](super::linear).
-    pub const LINEAR: Inferring = Inferring { has_equations: true };
+    pub const LINEAR: Inferring = Inferring { has_equations: true, is_fine: false };
+    /// As [`ZONES`](Self::ZONES), with more predicates that name nodes and far more cases kept apart.
+    pub const FINE: Inferring = Inferring { has_equations: false, is_fine: true };
 }
 
 impl Analyzer for Inferring {
@@ -64,6 +67,7 @@ impl Analyzer for Inferring {
                 ignores_own_hints,
                 has_equations: self.has_equations,
                 unrolls: false,
+                is_fine: self.is_fine,
             };
             match (
                 Forward::new(move |it| super::with(it, options.clone())).analyze(program, settings),

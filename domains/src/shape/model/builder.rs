@@ -104,6 +104,7 @@ impl Catalogue {
             layout,
             calls,
             has_equations: options.has_equations,
+            is_fine: options.is_fine,
             supports,
             hit_limit: hit_limit.into(),
             program: program.clone(),

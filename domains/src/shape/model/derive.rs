@@ -31,6 +31,13 @@ impl Builder<'_> {
         predicate
     }
 
+    /// Derives a predicate of one object, which names nodes in a fine analysis.
+    pub(super) fn derive_detail(&mut self, name: &str, sort: Sort, formula: Formula) -> Predicate {
+        let predicate = self.derive(name, &[sort], formula);
+        self.layout.abstraction.extend(self.options.is_fine.then_some(predicate));
+        predicate
+    }
+
     pub(super) fn has_room(&mut self) -> bool {
         let has_room = self.local.len() < MOST_PREDICATES.get();
         self.hit_limit |= !has_room;
@@ -50,10 +57,12 @@ impl Builder<'_> {
         let maps = program.variables().filter(|(_, map)| map.keys.len() == 1);
         let fields: Vec<_> =
             maps.filter_map(|(id, _)| Some((id, self.layout.function(id)?))).collect();
-        let links_own_type = |field: VarId| program[field].keys[0] == program[field].ty;
+        let steps: Vec<_> =
+            fields.iter().map(|it| it.0).filter(|&it| self.is_step(it, &fields)).collect();
+        let is_step = |field: VarId| steps.contains(&field);
         let mut spines = Vec::new();
         for (ty, _) in program.types() {
-            let own = fields.iter().filter(|&&(id, _)| links_own_type(id));
+            let own = fields.iter().filter(|&&(id, _)| is_step(id));
             let own: Vec<_> =
                 own.filter(|(id, _)| program[*id].ty == Type::Reference(ty)).copied().collect();
             for group in self.spines(&own) {
@@ -76,7 +85,11 @@ impl Builder<'_> {
                     }
                 }
             }
-            if !links_own_type(forth_id) && self.has_room() {
+            let makes_self_loop = self.usage.stores(forth_id).any(|(key, value)| key == value);
+            if self.options.is_fine && makes_self_loop && self.has_room() {
+                self.derive_self_loop(forth);
+            }
+            if !is_step(forth_id) && self.has_room() {
                 self.derive_owned(forth_id, &fields, &spines);
             }
         }
@@ -96,6 +109,21 @@ impl Builder<'_> {
                 self.reaches.push((id, reach));
             }
         }
+    }
+
+    /// Whether a field leads on within a list or a tree. One that nothing walks along, beside one
+    /// that is walked, rather starts a list.
+    fn is_step(&self, field: VarId, fields: &[(VarId, Predicate)]) -> bool {
+        let program = self.program;
+        let links_own_type = |it: VarId| program[it].keys[0] == program[it].ty;
+        let is_walked = |it: VarId| links_own_type(it) && self.usage.is_traversed(it);
+        let is_sibling = |&it: &VarId| it != field && program[it].keys == program[field].keys;
+        let siblings = || fields.iter().map(|it| it.0).filter(is_sibling);
+        let starts_list = self.options.is_fine
+            && !is_walked(field)
+            && siblings().any(is_walked)
+            && !siblings().any(|it| self.are_linked_both_ways(field, it));
+        links_own_type(field) && !starts_list
     }
 
     pub(super) fn are_linked_both_ways(&self, one: VarId, other: VarId) -> bool {
@@ -154,7 +182,7 @@ impl Builder<'_> {
         let (node, next) = (Var::new(0, sort), Var::new(1, sort));
         let returns =
             Formula::exists(next, Formula::and([step.of([node, next]), paths.of([next, node])]));
-        self.derive(&format!("cycle({name})"), &[sort], returns);
+        self.derive_detail(&format!("cycle({name})"), sort, returns);
         self.derive_sharing(step);
         paths
     }
@@ -219,9 +247,9 @@ impl Builder<'_> {
             Formula::and([field.of([one, node]), Formula::exists(other, second)]),
         );
         let is_null = Formula::equal(node, to.null().expect("a reference sort"));
-        self.derive(
+        self.derive_detail(
             &format!("shared({})", self.name(field)),
-            &[to],
+            to,
             Formula::and([!is_null, twice]),
         )
     }
@@ -231,7 +259,18 @@ impl Builder<'_> {
         let (node, next) = (Var::new(0, from), Var::new(1, to));
         let leads = Formula::and([forth.of([node, next]), self.is_object(next)]);
         let name = format!("{} undoes {}", self.name(back), self.name(forth));
-        self.derive(&name, &[from], Formula::forall(&[next], leads.implies(back.of([next, node]))));
+        self.derive_detail(
+            &name,
+            from,
+            Formula::forall(&[next], leads.implies(back.of([next, node]))),
+        );
+    }
+
+    /// Keeps apart the objects that point to themselves, as the header of an empty ring does.
+    fn derive_self_loop(&mut self, field: Predicate) {
+        let sort = self.vocabulary[field].sorts[0];
+        let (node, name) = (Var::new(0, sort), format!("{} is itself", self.name(field)));
+        self.derive_detail(&name, sort, field.of([node, node]));
     }
 
     /// Keeps the root of a tree apart, so that paths from it outlast the last variable that holds it.

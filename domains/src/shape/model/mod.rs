@@ -110,6 +110,8 @@ pub(crate) struct Head {
     pub owned: Predicate,
     /// Holds of all that hangs from it.
     pub hangs: Predicate,
+    /// The owner's other fields into the same list.
+    pub tails: Vec<Predicate>,
 }
 
 /// `field[variable]`, which names objects as a variable does, with the paths along which it reaches some.
@@ -155,6 +157,8 @@ pub(crate) struct Options {
     pub has_equations: bool,
     /// Whether the first turns of a loop are kept apart, and nothing is merged in them.
     pub unrolls: bool,
+    /// Whether more predicates name nodes, and far more cases are kept apart.
+    pub is_fine: bool,
 }
 
 /// All that the shape domains derive from a program.
@@ -164,6 +168,7 @@ pub(crate) struct Catalogue {
     pub layout: Layout,
     pub calls: Calls,
     pub has_equations: bool,
+    pub is_fine: bool,
     /// By predicate.
     supports: Vec<Support>,
     /// Where states are merged, the variables whose being `null` keeps two cases apart.
@@ -188,6 +193,11 @@ pub(crate) struct Model {
 impl Model {
     pub fn vocabulary(&self) -> &Vocabulary {
         self.logic.vocabulary()
+    }
+
+    /// See [`Options::is_fine`].
+    pub fn is_fine(&self) -> bool {
+        self.catalogue.is_fine
     }
 
     /// The sort of a function's values.

@@ -100,9 +100,18 @@ impl Builder<'_> {
             &[sort],
             Formula::and([self.is_object(node), owned.of([node]), other]),
         );
+        if let (true, &[step]) = (self.options.is_fine, &spine.steps[..]) {
+            let is_last =
+                step.of([node.into(), Term::Fixed(sort.null().expect("a reference sort"))]);
+            self.derive_detail(
+                &format!("alone({name})"),
+                sort,
+                Formula::and([owned.of([node]), is_last]),
+            );
+        }
         self.split_like_a_tree(spine);
         for tree in self.layout.trees.iter_mut().filter(|tree| tree.paths == *paths) {
-            tree.heads.push(Head { field, owned, hangs });
+            tree.heads.push(Head { field, owned, hangs, tails: Vec::new() });
         }
     }
 
@@ -117,7 +126,11 @@ impl Builder<'_> {
         let (owner, head, tail) = (Var::new(0, owners), Var::new(1, sort), Var::new(2, sort));
         let null = Term::Fixed(sort.null().expect("a reference sort"));
         let is_end = Formula::and([paths.of([head, tail]), step.of([tail.into(), null])]);
-        let ends = Formula::or([is_null(head), Formula::read(tail, last, &[owner], is_end)]);
+        let is_empty = Formula::and([is_null(head), is_null(tail)]);
+        let ends = Formula::read(tail, last, &[owner], Formula::or([is_empty, is_end]));
+        for head in self.layout.trees.iter_mut().flat_map(|tree| &mut tree.heads) {
+            head.tails.extend((head.field == first).then_some(last));
+        }
         self.derive_sharing(last);
         let [first_name, last_name] = [first, last].map(|it| self.name(it));
         self.derive(

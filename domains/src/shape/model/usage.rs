@@ -86,9 +86,16 @@ impl<'p> Usage<'p> {
 
     /// Whether some cursor moves along a field.
     pub fn is_traversed(&self, field: VarId) -> bool {
-        self.loads(field).any(|(flow, key)| match key {
-            Expr::Variable(key) => self.copies_of(flow.target).contains(key),
-            _ => false,
+        let onward = |from: VarId| {
+            let holders = self.copies_of(from);
+            let loads = self.loads(field);
+            loads
+                .filter(move |(_, key)| matches!(key, Expr::Variable(key) if holders.contains(key)))
+        };
+        // Two cursors may take turns.
+        self.loads(field).any(|(first, _)| {
+            let mut twice = onward(first.target).flat_map(|(second, _)| onward(second.target));
+            twice.any(|(third, _)| std::ptr::eq(third, first))
         })
     }
 
@@ -140,7 +147,9 @@ impl<'p> Usage<'p> {
             if links.insert((key.clone(), value.clone())) {
                 for &site in owner.iter().flat_map(|&owner| &program[owner].call_sites) {
                     let Action::Call(call) = &program[site].action else { continue };
-                    pending.extend(outside(&key, call).zip(outside(&value, call)));
+                    // `x := f(x)` has an `x` before and another after, which is no link to itself.
+                    let link = outside(&key, call).zip(outside(&value, call));
+                    pending.extend(link.filter(|(key, value)| key != value));
                 }
             }
         }

@@ -39,6 +39,7 @@ const SCHEDULE: &[(&str, &[Need])] = {
         ("disjunctive", &[Claims]),
         ("shape+zones", &[Maps]),
         ("shape+zones+hints", &[Maps]),
+        ("shape+fine", &[Maps, References]),
         ("shape+linear+hints", &[Maps]),
         ("shape+unrolled", &[Maps, Cycles]),
         ("peeled", &[Claims, Cycles]),

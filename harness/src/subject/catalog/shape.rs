@@ -42,6 +42,11 @@ pub(super) fn register(registry: &mut Registry) {
             "shape+linear, with hints that it finds",
             Inferring::LINEAR,
         ),
+        DomainEntry::analyzer(
+            "shape+fine",
+            "shape+zones+hints, with more names for nodes and up to 256 cases",
+            Inferring::FINE,
+        ),
         DomainEntry::program(
             "shape+unrolled",
             "shape+linear, exact in the first 12 turns of a loop",
