@@ -11,7 +11,7 @@ use crate::property::Goal;
 use crate::typed::{IntType, Site};
 
 /// Which of several translations with the same behaviour is wanted. The default suits the domains.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Variant {
     /// Arrays and allocations get their first values only when they are read. That costs a run
     /// nothing for their size and no choice for what it never reads, but hides them from the domains.
@@ -21,6 +21,8 @@ pub struct Variant {
     /// A run may end as by `exit` at any loop, label or false assumption. So it shows a leak even
     /// if the program would never get to its end.
     pub stops_anywhere: bool,
+    /// Signed arithmetic wraps, which changes only the runs that overflow.
+    pub wraps_signed: bool,
     /// Tests, values and inputs are shown for the comparison with native code, and what is not
     /// initialised is zero, as it is there.
     pub(crate) is_observed: bool,
@@ -31,10 +33,14 @@ impl Variant {
     pub const LAZY: Variant = Variant { is_lazy: true, ..Variant::USUAL };
     /// See [`Variant::stops_anywhere`].
     pub const STOPPING: Variant = Variant { stops_anywhere: true, ..Variant::USUAL };
+    /// For a program without an end. Compiled code may leave `for (i = 1; i; i++)`, so what follows
+    /// that is analysed too.
+    pub const ENDING: Variant = Variant { wraps_signed: true, ..Variant::STOPPING };
     const USUAL: Variant = Variant {
         is_lazy: false,
         watches_overflow: false,
         stops_anywhere: false,
+        wraps_signed: false,
         is_observed: false,
     };
 

@@ -147,7 +147,17 @@ impl Specimen {
         }
     }
 
+    /// The program under a translation whose runs are exact, if its own is cautious.
+    fn exact(&self) -> Option<Specimen> {
+        let is_cautious = self.loaded.from_c.as_ref()?.translation.is_cautious;
+        let has_other = is_cautious && !self.source.build.variant.is_lazy;
+        has_other.then(|| Specimen::load(&self.source.translated_as(c::Variant::LAZY)).ok())?
+    }
+
     fn contradicted_expectations(&self) -> Vec<Finding> {
+        if let Some(exact) = self.exact() {
+            return exact.contradicted_expectations();
+        }
         let expected = &self.loaded.expectations;
         let finding = |message, line| Finding::new(Oracle::Expectation, message).on_line(line);
         let never_fails =

@@ -18,9 +18,9 @@ pub(crate) struct Build {
     pub options: c::Options,
     /// Whether the user allows the program to be compiled and executed.
     pub native: bool,
-    /// Whether its usual translation is [`c::Variant::STOPPING`].
+    /// The translation that the domains and the oracles get.
     #[serde(default)]
-    pub stops_anywhere: bool,
+    pub variant: c::Variant,
 }
 
 /// What is kept of a C program beside its translation.
@@ -63,15 +63,19 @@ impl FileNames {
 }
 
 impl Source {
+    /// The same C program, under another translation.
+    pub(crate) fn translated_as(&self, variant: c::Variant) -> Source {
+        Source { build: Build { variant, ..self.build.clone() }, ..self.clone() }
+    }
+
     pub(super) fn load_c(&self, path: &Path) -> Result<Loaded, InputError> {
         let is_builtin = matches!(self.origin, Origin::Builtin(_));
         let names = FileNames { given: (path.into(), self.name.clone()), is_builtin };
         let (property, entry) = (self.property, self.entry.clone());
         let options = c::Options { property, entry, ..self.build.options.clone() };
         let input = Input::open(path, &options).map_err(|error| names.error(error))?;
-        let variant =
-            if self.build.stops_anywhere { c::Variant::STOPPING } else { c::Variant::default() };
-        let translation = input.translate(variant).map_err(|error| names.error(error))?;
+        let translation =
+            input.translate(self.build.variant).map_err(|error| names.error(error))?;
         let may_run_natively = self.build.native || !matches!(self.origin, Origin::File(_));
         let from_c = FromC { input, translation, may_run_natively, names };
 

@@ -319,14 +319,17 @@ fn a_proof_is_withheld_if_what_it_assumes_is_seen_to_be_false() {
 }
 
 #[test]
-fn auto_decides_the_leaks_of_a_program_that_never_ends() {
+fn auto_decides_the_leaks_of_a_program_that_only_an_overflow_ends() {
     let folder = Folder::new();
-    let analyze = |turn: &str| {
+    let analyze = |turn: &str, end: &str| {
         let text = format!(
-            "int main(void) {{ int *p = malloc(4); for (int i = 1; i; i++) {{ {turn} }} }}"
+            "int main(void) {{ int *p = malloc(4); for (int i = 1; i; i++) {{ {turn} }} {end} }}"
         );
-        folder.write("endless.c", &text).run("analyze endless.c --property valid-memsafety")
+        folder
+            .write("endless.c", &text)
+            .run("analyze endless.c --property valid-memsafety --timeout 4")
     };
-    analyze("free(p); p = malloc(4);").exits(0).prints("safe:");
-    analyze("p = malloc(4);").exits(1).prints("unsafe:");
+    analyze("free(p); p = malloc(4);", "free(p);").exits(0).prints("safe:");
+    analyze("free(p); p = malloc(4);", "").exits(1).prints("unknown:");
+    analyze("p = malloc(4);", "free(p);").exits(1).prints("unsafe:");
 }

@@ -122,7 +122,10 @@ impl Lowering<'_> {
                         let (left, right) = self.numbers(left, right);
                         let mut exact = left.combine(*operation, right);
                         exact.expr.span = expr.span;
-                        self.probe(exact, ty).within(ty)
+                        match self.variant.wraps_signed {
+                            true => exact,
+                            false => self.probe(exact, ty).within(ty),
+                        }
                     }
                     false => self.modular(*operation, left, right),
                 };

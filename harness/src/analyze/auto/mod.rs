@@ -19,7 +19,7 @@ use crate::analyze::answers::Answers;
 use crate::analyze::runs::{Runner, Version, Walk};
 use crate::error::Error;
 use crate::oracle::refute::SHORTEST_RUN;
-use crate::program::{Build, ListedCheck, Loaded, Source};
+use crate::program::{ListedCheck, Loaded, Source};
 use crate::results::Outcome;
 use crate::run::invariants::Detail;
 use crate::run::worker::Worker;
@@ -59,10 +59,9 @@ pub(crate) fn analyze(
         return Ok(answers);
     }
     // Leaks are looked for at a program's end, so one that has none is given an end at every loop.
-    let build = Build { stops_anywhere: true, ..source.build.clone() };
-    let stopping = Source { build, ..source.clone() };
-    let Ok(loaded) = stopping.load() else { return Ok(answers) };
-    let mut again = inquire(registry, &stopping, &loaded, &Limits { timeout, ..*limits }, detail)?;
+    let ending = source.translated_as(c::Variant::ENDING);
+    let Ok(loaded) = ending.load() else { return Ok(answers) };
+    let mut again = inquire(registry, &ending, &loaded, &Limits { timeout, ..*limits }, detail)?;
     if again.verdict() != "safe" || again.caveat.is_some() {
         return Ok(answers);
     }
