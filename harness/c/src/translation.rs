@@ -33,9 +33,12 @@ impl Variant {
     pub const LAZY: Variant = Variant { is_lazy: true, ..Variant::USUAL };
     /// See [`Variant::stops_anywhere`].
     pub const STOPPING: Variant = Variant { stops_anywhere: true, ..Variant::USUAL };
-    /// For a program without an end. Compiled code may leave `for (i = 1; i; i++)`, so what follows
-    /// that is analysed too.
-    pub const ENDING: Variant = Variant { wraps_signed: true, ..Variant::STOPPING };
+    /// Ever stronger ways to give an end to a program without one. Compiled code may leave
+    /// `for (i = 1; i; i++)`, so what follows that is analysed too.
+    pub const ENDING: [Variant; 2] = [
+        Variant { wraps_signed: true, ..Variant::USUAL },
+        Variant { wraps_signed: true, ..Variant::STOPPING },
+    ];
     const USUAL: Variant = Variant {
         is_lazy: false,
         watches_overflow: false,

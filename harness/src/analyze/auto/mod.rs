@@ -53,20 +53,28 @@ pub(crate) fn analyze(
     detail: Detail,
 ) -> Result<Answers, Error> {
     let start = Instant::now();
-    let answers = inquire(registry, source, loaded, limits, detail)?;
-    let timeout = limits.timeout - start.elapsed().as_secs_f64();
-    if !answers.is_endless || answers.verdict() != "safe" || timeout <= 0.0 {
-        return Ok(answers);
+    let mut answers = inquire(registry, source, loaded, limits, detail)?;
+    let lacks_only_an_end = |it: &Answers| it.is_endless && it.verdict() == "safe";
+    // Leaks are looked for at a program's end, so one that has none is given one.
+    for variant in c::Variant::ENDING {
+        let timeout = limits.timeout - start.elapsed().as_secs_f64();
+        if !lacks_only_an_end(&answers) || timeout <= 0.0 {
+            break;
+        }
+        let ending = source.translated_as(variant);
+        let Ok(loaded) = ending.load() else { break };
+        let mut again =
+            inquire(registry, &ending, &loaded, &Limits { timeout, ..*limits }, detail)?;
+        answers.attempts.append(&mut again.attempts);
+        if again.verdict() == "safe" && again.caveat.is_none() {
+            again.attempts = answers.attempts;
+            return Ok(again);
+        }
+        if !lacks_only_an_end(&again) {
+            break;
+        }
     }
-    // Leaks are looked for at a program's end, so one that has none is given an end at every loop.
-    let ending = source.translated_as(c::Variant::ENDING);
-    let Ok(loaded) = ending.load() else { return Ok(answers) };
-    let mut again = inquire(registry, &ending, &loaded, &Limits { timeout, ..*limits }, detail)?;
-    if again.verdict() != "safe" || again.caveat.is_some() {
-        return Ok(answers);
-    }
-    again.attempts.splice(0..0, answers.attempts);
-    Ok(again)
+    Ok(answers)
 }
 
 fn inquire(
