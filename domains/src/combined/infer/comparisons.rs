@@ -1,7 +1,7 @@
 //! The candidates that come from what a program compares.
 
 use super::candidates::Clues;
-use crate::lang::{Action, Comparison, Expr, Relation, VarId};
+use crate::lang::{Action, Comparison, Expr, Relation, Type, VarId};
 
 impl Clues<'_> {
     /// An expression with each local that is only ever given one read replaced by that read.
@@ -177,7 +177,7 @@ impl Clues<'_> {
             {
                 continue;
             }
-            let mut hints = Vec::new();
+            let (mut hints, mut names) = (Vec::new(), Vec::new());
             for (relation, other) in
                 self.compared_with(field, &self.guards).into_iter().filter(|it| is_constant(&it.1))
             {
@@ -199,10 +199,36 @@ impl Clues<'_> {
                 );
                 if !hints.contains(&hint) && hints.len() < 3 {
                     hints.push(hint);
+                    names.push(name);
                 }
+            }
+            if let [is_member] = &names[..] {
+                hints.extend(self.headers(self.program[field].keys[0], is_member));
             }
             found.extend((!hints.is_empty()).then_some(hints));
         }
         found
+    }
+
+    /// Where a list links the headers of rings, each ring has just one object that is no member.
+    fn headers(&self, ty: Type, is_member: &str) -> Vec<String> {
+        let (rings, lists): (Vec<_>, Vec<_>) =
+            self.steps(ty).into_iter().partition(|&it| self.usage.closes_ring(it));
+        let Some(&ring) = rings.first().filter(|_| !lists.is_empty()) else { return Vec::new() };
+        let (ty, ring) = (self.key(ring), self.name(ring));
+        let [a, b, some, other] = [
+            "a",
+            "b",
+            &format!("{is_member}_has_header"),
+            &format!("{is_member}_has_other_header"),
+        ]
+        .map(|stem| self.fresh(stem));
+        let heads = format!("{b} != null && !{is_member}({b}) && tc({b}, {a}) {ring}");
+        vec![
+            format!("predicate(heap, abstraction) {some}({a}: {ty}) = ex({b}: {ty}) {heads};"),
+            format!(
+                "predicate(heap, abstraction) {other}({a}: {ty}) = ex({b}: {ty}) {a} != {b} && {heads};"
+            ),
+        ]
     }
 }

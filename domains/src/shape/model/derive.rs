@@ -85,9 +85,13 @@ impl Builder<'_> {
                     }
                 }
             }
-            let makes_self_loop = self.usage.stores(forth_id).any(|(key, value)| key == value);
-            if self.options.is_fine && makes_self_loop && self.has_room() {
+            if self.options.is_fine && self.usage.closes_ring(forth_id) && self.has_room() {
                 self.derive_self_loop(forth);
+                // A step along another list is a jump to another ring.
+                let own = || spines.iter().filter(|it| it.ty == program[forth_id].ty);
+                for ring in own().filter(|it| it.steps == [forth] && own().count() > 1) {
+                    self.split_like_a_tree(ring);
+                }
             }
             if !is_step(forth_id) && self.has_room() {
                 self.derive_owned(forth_id, &fields, &spines);

@@ -75,7 +75,7 @@ impl Builder<'_> {
     }
 
     /// Has what lies behind an object split off whenever a variable comes to hold it.
-    fn split_like_a_tree(&mut self, Spine { steps, paths, .. }: &Spine) {
+    pub(super) fn split_like_a_tree(&mut self, Spine { steps, paths, .. }: &Spine) {
         if self.layout.trees.iter().all(|tree| tree.paths != *paths) {
             self.declare_tree(steps, *paths);
         }

@@ -96,7 +96,28 @@ impl<'p> Usage<'p> {
         self.loads(field).any(|(first, _)| {
             let mut twice = onward(first.target).flat_map(|(second, _)| onward(second.target));
             twice.any(|(third, _)| std::ptr::eq(third, first))
+        }) || self.is_popped(field)
+    }
+
+    /// Whether a field of another type serves as the cursor, as in `top[s] := next[top[s]]`.
+    fn is_popped(&self, step: VarId) -> bool {
+        self.edges.iter().any(|edge| {
+            let Action::Store(cursor, _, value) = &edge.action else { return false };
+            let is_held = |key: &Expr| self.comes_from(key, *cursor);
+            self.program[*cursor].keys != self.program[step].keys
+                && match value {
+                    Expr::Read(map, keys) => *map == step && is_held(&keys[0]),
+                    Expr::Variable(it) => {
+                        self.loads(step).any(|(flow, key)| flow.target == *it && is_held(key))
+                    }
+                    _ => false,
+                }
         })
+    }
+
+    /// Whether an object is made to point to itself, as the header of an empty ring does.
+    pub fn closes_ring(&self, field: VarId) -> bool {
+        self.stores(field).any(|(key, value)| key == value)
     }
 
     /// Whether an object that is read from a field may be deleted, having passed only `by` these.
