@@ -12,6 +12,7 @@ use harness::in_process::Sample;
 fn assert_mostly_proved(
     family: Family,
     domain: &str,
+    text: fn(&Generated) -> String,
     wanted: fn(&Generated) -> bool,
     relevant: fn(CheckKind) -> bool,
 ) {
@@ -21,7 +22,7 @@ fn assert_mostly_proved(
     let programs = programs.filter(|(_, it)| it.planted_fault.is_none() && wanted(it));
     let (registry, mut unproved) = (Registry::builtin(), Vec::new());
     for (seed, generated) in programs.take(count) {
-        let sample = Sample::parse(&generated.source).unwrap();
+        let sample = Sample::parse(&text(&generated)).unwrap();
         let verdicts = sample.examine(&registry, domain, None).unwrap().verdicts;
         let is_settled = sample.program().checks().all(|(id, check)| {
             !relevant(check.kind)
@@ -43,6 +44,7 @@ fn shape_proves_nine_lists_programs_in_ten_memory_safe() {
     assert_mostly_proved(
         Family::Lists,
         "shape",
+        |it| it.source.clone(),
         |it| !it.needs_counting,
         |kind| kind != CheckKind::Assert,
     );
@@ -50,5 +52,15 @@ fn shape_proves_nine_lists_programs_in_ten_memory_safe() {
 
 #[test]
 fn the_combined_domain_proves_nine_cache_programs_in_ten() {
-    assert_mostly_proved(Family::Cache, "shape+zones", |_| true, |_| true);
+    assert_mostly_proved(Family::Cache, "shape+zones", |it| it.source.clone(), |_| true, |_| true);
+}
+
+#[test]
+fn found_hints_prove_nine_cache_programs_in_ten() {
+    let without_hints = |generated: &Generated| {
+        let hints = ["predicate", "function", "partitioning", "@enable", "@disable", "@split"];
+        let is_hint = |line: &&str| hints.iter().any(|it| line.trim_start().starts_with(it));
+        generated.source.lines().filter(|line| !is_hint(line)).collect::<Vec<_>>().join("\n")
+    };
+    assert_mostly_proved(Family::Cache, "shape+zones+hints", without_hints, |_| true, |_| true);
 }

@@ -24,7 +24,7 @@ enum Language {
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// numeric, recursive, terms, lists, cache, mixed, free or machine (which is C)
+    /// numeric, recursive, terms, lists, structures, cache, mixed, free or machine (which is C)
     #[arg(long, value_name = "F")]
     family: AnyFamily,
     /// Decides the program
