@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::usage::defined_at;
 use super::{Builder, Tree};
-use crate::lang::{NodeId, Role, Type, VarId};
+use crate::lang::{NodeId, Procedure, ProcedureId, Role, Type, VarId};
 use crate::shape::logic::{Formula, Meaning, Predicate, Sort, Term, Var};
 use crate::size_limit::SizeLimit;
 
@@ -171,8 +171,14 @@ impl Builder<'_> {
     pub(super) fn outlasts_abstraction(&self, variable: VarId) -> bool {
         let program = self.program;
         let merges = |node: NodeId| program[node].loop_head || program[node].incoming.len() > 1;
+        // The many cases that a loop leaves are merged at the exit.
+        let is_result_of_loop = |owner: ProcedureId| {
+            let Procedure { result, nodes, .. } = &program[owner];
+            *result == Some(variable) && nodes.iter().any(|&it| program[it].loop_head)
+        };
         // A context may be widened, which merges classes at the entry.
         program[variable].role == Role::Parameter
+            || program[variable].owner.is_some_and(is_result_of_loop)
             || program[variable].owner.is_none_or(|owner| program[owner].recursive)
             || self.calls.survivors.contains(&variable)
             || defined_at(program, variable).into_iter().any(merges)
