@@ -32,6 +32,9 @@ const FINE_CASES_KEPT_APART: SizeLimit = SizeLimit::new(200, 4);
 /// Outside loop heads, a structure is blurred only if it has more nodes than this, besides nulls.
 const NODES_KEPT_APART: SizeLimit = SizeLimit::new(28, 5);
 
+/// The most cases that one step may make of a whole state. All of them are remembered.
+const MOST_RESULTS: SizeLimit = SizeLimit::new(1024, 48);
+
 /// When loops are unrolled, this many turns are joined before the first is widened.
 const TURNS_UNROLLED: u32 = 12;
 
@@ -76,6 +79,9 @@ impl<S: Side> ShapeDomain<S> {
             for case in list.iter() {
                 if let Some(case) = case.saturated(model)? {
                     results.extend(case.after(step.as_ref(), |case| take(steps, case))?);
+                }
+                if results.len() > MOST_RESULTS.get() {
+                    return Err(Halt::Limit);
                 }
             }
             *list = results;
