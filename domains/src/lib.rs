@@ -11,7 +11,7 @@
 //! | [`solver`] | equation systems and their solvers, which know nothing of programs |
 //! | [`base`] | the [`BaseDomain`](base::BaseDomain) trait: domains that speak of variables |
 //! | [`domain`] | the [`ProgramDomain`](domain::ProgramDomain) trait: domains that speak of programs |
-//! | [`numeric`], [`egraph`], [`herbrand`], [`shape`], [`combined`], [`refine`] | the domains |
+//! | [`numeric`], [`egraph`], [`herbrand`], [`shape`], [`combined`], [`segments`], [`refine`] | the domains |
 //! | [`analysis`] | program + domain + solver + context policy → invariants and verdicts |
 //!
 //! What is documented here is the whole of the promised API. The items that are public but hidden
@@ -27,6 +27,7 @@ pub mod lang;
 pub mod lattice;
 pub mod numeric;
 pub mod refine;
+pub mod segments;
 pub mod shape;
 pub mod size_limit;
 pub mod solver;

@@ -11,7 +11,7 @@ use crate::size_limit::SizeLimit;
 const PRODUCT_BITS: SizeLimit = SizeLimit::new(1024, 6);
 
 /// The integers from `low` to `high`, of which there is at least one. `None` is no bound.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Interval {
     pub low: Option<Int>,
     pub high: Option<Int>,

@@ -35,6 +35,7 @@ mod store;
 mod tests;
 
 pub use domain::Numeric;
+pub(crate) use interval::Interval;
 
 /// A lower and an upper bound for each variable (Cousot and Cousot, 1977).
 ///

@@ -106,3 +106,29 @@ fn the_time_of_the_oracles_is_not_the_domains() {
     folder.run(&format!("suite deep.pbj {flags}")).exits(0).prints("the oracles did not finish: 1");
     assert_eq!(folder.json("r.json")["cells"][0]["outcome"], "ok");
 }
+
+/// A default suite leaves these domains out, and so would never hold them to their expectations.
+#[test]
+fn the_heap_domains_that_only_auto_lists_prove_their_programs_and_no_faulty_twin() {
+    for domain in
+        ["segments", "shape+fine", "shape+zones+hints", "shape+linear+hints", "shape+unrolled"]
+    {
+        let names_it = |file: &suites::File| {
+            let mut lines = std::str::from_utf8(file.bytes).unwrap_or_default().lines();
+            lines
+                .any(|it| it.starts_with("// safe-by:") && it.split(' ').any(|word| word == domain))
+        };
+        let programs = suites::files().into_iter().filter(names_it).map(|file| {
+            let path = file.path.replace(".c", ".yml");
+            format!("builtin:{path} builtin:{} ", path.replace('.', "-faulty."))
+        });
+        let programs: String = programs.collect();
+        assert!(!programs.is_empty(), "no program names {domain}");
+        let context = if domain == "segments" { "inline" } else { "bounded:12" };
+        let flags = format!("--domain {domain} --solver tsmp --context {context} --jobs 1");
+        Folder::new()
+            .run(&format!("suite {programs} {flags} --out r.json"))
+            .exits(0)
+            .prints(" 0 findings");
+    }
+}

@@ -136,7 +136,9 @@ impl Matrix {
         let mut best = with_pair(0, 0, 0);
         for &(up, raised) in terms.iter().filter(|(weight, _)| *weight > 0) {
             for &(down, lowered) in terms.iter().filter(|(weight, _)| *weight < 0) {
-                best = best.min(with_pair(raised, lowered, up.min(-down)));
+                if self.at(raised, lowered) < UNBOUNDED {
+                    best = best.min(with_pair(raised, lowered, up.min(-down)));
+                }
             }
         }
         best

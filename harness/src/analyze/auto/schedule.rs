@@ -13,6 +13,7 @@ pub(super) enum Need {
     Claims,
     Loops,
     Recursion,
+    NoRecursion,
     /// Loops or recursion.
     Cycles,
     Terms,
@@ -34,6 +35,7 @@ const SCHEDULE: &[(&str, &[Need])] = {
         ("egraph+succession+zones", &[Uninterpreted]),
         ("herbrand-wp", &[Claims, Terms]),
         ("shape", &[References]),
+        ("segments", &[References, NoRecursion]),
         ("polyhedra+congruences", &[Claims]),
         ("tabulated-deep", &[Claims, Recursion]),
         ("disjunctive", &[Claims]),
@@ -81,6 +83,7 @@ impl Need {
             }
             Need::Loops => program.nodes().any(|(_, node)| node.loop_head),
             Need::Recursion => program.is_recursive(),
+            Need::NoRecursion => !program.is_recursive(),
             Need::Cycles => any(&[Need::Loops, Need::Recursion]),
             Need::Terms => operators().len() > 0 || variables().any(|it| it.ty == Type::Term),
             Need::Uninterpreted => any(&[Need::Terms, Need::Maps, Need::References]),

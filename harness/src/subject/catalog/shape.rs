@@ -56,4 +56,11 @@ pub(super) fn register(registry: &mut Registry) {
     for entry in entries.map(|entry| entry.with_defaults("tsmp", ContextPolicy::Bounded(12))) {
         registry.add_domain(DomainEntry { hidden: true, ..entry });
     }
+    let segments = DomainEntry::program(
+        "segments",
+        "graphs of objects and nested list segments, without recursion",
+        domains::segments::domain,
+    );
+    let segments = segments.with_defaults("tsmp", ContextPolicy::Inline);
+    registry.add_domain(DomainEntry { hidden: true, ..segments });
 }
