@@ -334,3 +334,20 @@ fn a_reference_may_be_dropped_before_its_count() {
         }";
     assert_eq!(left_open(text), [""; 0]);
 }
+
+#[test]
+fn a_limit_that_grows_by_way_of_a_temporary_gets_no_further_lines() {
+    let hits_limit = |growth| {
+        let text = format!(
+            "global a[int]: int, n: int;
+             procedure main() i, t: int; {{
+               n := 0;
+               while (*) {{ {growth} i := 0; while (i < n) {{ a[i] := 1; i := i + 1; }} }}
+             }}"
+        );
+        let analyzer = Forward::new(|program| super::domain(program, Abstraction::Subsets));
+        testing::analyze(&analyzer, &testing::settings(), &text).1.hit_limit()
+    };
+    assert!(!hits_limit("n := n + 4;"));
+    assert!(!hits_limit("t := n + 4; n := t;"));
+}

@@ -8,6 +8,7 @@ use domains::lang::limits::SOURCE_BYTES;
 use serde::{Deserialize, Serialize};
 use system::files::{has_extension, read_text};
 
+use crate::property::Goal;
 use crate::refusal::Cause;
 use crate::source::{Parsed, SourceFile, SourceMap, Written};
 use crate::task::Task;
@@ -51,14 +52,15 @@ pub fn load(path: &Path, property: Option<Property>) -> Result<Translation, Erro
     Input::open(path, &Options { property, ..Options::default() })?.translate(Variant::default())
 }
 
-/// The C file that a task file names, or else the file itself.
-pub(crate) fn c_file_of(path: &Path) -> Result<PathBuf, String> {
+/// The C file that a task file names, with what it asks under `unreach-call`; or else the file itself.
+pub(crate) fn c_file_of(path: &Path) -> Result<(PathBuf, Goal), String> {
     if !has_extension(path, "yml") {
-        return Ok(path.into());
+        return Ok((path.into(), Goal::of(Property::UnreachCall)));
     }
-    let task = Task::parse(path, &read_text(path, SOURCE_BYTES)?, Some(Property::default()));
-    let only = <[PathBuf; 1]>::try_from(task.map_err(|why| why.message)?.inputs);
-    only.map(|[file]| file).map_err(|_| "the task has several input files".to_owned())
+    let task = Task::parse(path, &read_text(path, SOURCE_BYTES)?, Some(Property::UnreachCall));
+    let Task { inputs, goal, .. } = task.map_err(|why| why.message)?;
+    let only = <[PathBuf; 1]>::try_from(inputs);
+    only.map(|[file]| (file, goal)).map_err(|_| "the task has several input files".to_owned())
 }
 
 fn whole_file(path: &Path, message: impl Into<String>) -> Error {

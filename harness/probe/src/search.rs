@@ -162,6 +162,28 @@ pub struct Finding {
     pub fault: Fault,
 }
 
+impl Finding {
+    /// A crash may stem from what earlier scripts did to the process. The second of two has a new one.
+    fn stands_alone(&self, rig: &mut dyn Rig) -> Result<bool, Broken> {
+        let mut comes_again = || {
+            let faults = rig.replay(&self.script)?;
+            Ok(faults.iter().any(|it| it.symptom() == self.fault.symptom()))
+        };
+        Ok(self.fault.oracle != Oracle::Crash || comes_again()? && comes_again()?)
+    }
+
+    fn unrepeated(script: Script, (operation, oracle): Symptom) -> Finding {
+        let step = script.steps.iter().rposition(|it| it.operation.kind() == operation);
+        let step = step.unwrap_or(script.steps.len() - 1);
+        let message = format!(
+            "the {oracle} oracle objected to `{operation}` in this script, but not when it ran alone, \
+             so the subject depends on what came before, or on chance"
+        );
+        let fault = Fault { operation, oracle, step, message, values: Vec::new(), isolated: None };
+        Finding { script, fault }
+    }
+}
+
 /// A search that can be continued.
 pub struct Search {
     seed: u64,
@@ -169,8 +191,8 @@ pub struct Search {
     pub scripts: u64,
     pub tally: Tally,
     pub findings: Vec<Finding>,
-    /// Objections that did not come again when their script ran alone, with that script.
-    pub unrepeated: Vec<(Symptom, Script)>,
+    /// Those that did not come again when their script ran alone. A later script may yet repeat one.
+    pub unrepeated: Vec<Finding>,
 }
 
 impl Search {
@@ -197,10 +219,10 @@ impl Search {
         self.scripts += count;
         self.tally.add(&searched.tally);
         for (symptom, script) in searched.suspects {
-            self.unrepeated.retain(|it| it.0 != symptom);
+            self.unrepeated.retain(|it| it.fault.symptom() != symptom);
             match shrink(rig, &script, symptom, deadline)? {
-                Some(finding) => self.findings.push(finding),
-                None => self.unrepeated.push((symptom, script)),
+                Some(finding) if finding.stands_alone(rig)? => self.findings.push(finding),
+                _ => self.unrepeated.push(Finding::unrepeated(script, symptom)),
             }
         }
         Ok(&self.findings[earlier..])

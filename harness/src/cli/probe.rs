@@ -125,12 +125,8 @@ fn explore(rig: &mut dyn Rig, args: &Args, report: &mut Report) -> Result<(), Er
             .iter()
             .try_for_each(|finding| print(report.add(finding, Some(&args.findings)) + "\n"))
     });
-    for ((kind, oracle), script) in &found.unrepeated {
-        note(format_args!(
-            "warning: the {oracle} oracle objected to `{kind}`, but not when this script ran again, so the \
-             subject depends on what came before, or on chance:\n{script}"
-        ));
-    }
+    // There is no script to save that would repeat these.
+    found.unrepeated.iter().try_for_each(|finding| print(report.add(finding, None) + "\n"))?;
     let figures = report.conclude(&found, rig.profile(), started.elapsed());
     outcome.and_then(|()| print(figures))
 }

@@ -168,8 +168,12 @@ pub(crate) fn within_suite(
             "harness probe --domain {} --seed {seed} --scripts {SCRIPTS_IN_A_SUITE}",
             domain.name
         );
-        let findings: Vec<Finding> =
-            found.findings.iter().map(|it| as_finding(it, &command)).collect();
+        let findings: Vec<Finding> = found
+            .findings
+            .iter()
+            .chain(&found.unrepeated)
+            .map(|it| as_finding(it, &command))
+            .collect();
         if !findings.is_empty() {
             let name = format!("probe:{}", domain.name);
             records.push(ProgramRecord { name, findings, ..ProgramRecord::default() });

@@ -211,3 +211,21 @@ fn a_registered_base_domain_is_probed_and_any_other_is_refused() {
         .exits(2)
         .says("bad.probe: line 2");
 }
+
+#[test]
+fn a_crash_that_no_script_repeats_is_a_finding_without_a_script() {
+    let counted = "name == 'join' and (joins := globals().setdefault('joins', [])).append(1) is None and len(joins) > 60";
+    let folder = misbehaving(counted, "os.abort()");
+    probe(&folder).exits(1).prints("`join` crashes").prints("not when it ran alone");
+    assert_eq!(symptoms(&folder), ["join crash"]);
+    assert!(!folder.path("findings").exists());
+}
+
+#[test]
+fn what_an_adapter_starts_ends_with_it() {
+    let start = "import sys, subprocess\n\
+                 open('pid', 'w').write(str(subprocess.Popen(['setsid', 'sleep', '600']).pid))";
+    let folder = edited("import sys", start);
+    folder.run("probe --library my.toml --scripts 1").exits(0);
+    assert!(!std::path::Path::new("/proc").join(folder.read("pid")).exists());
+}

@@ -63,6 +63,8 @@ fn what_goes_wrong_with_a_tool_is_named() {
     folder.run("suite a.pbj --tool none.toml").exits(2).says("none.toml");
     folder.write("mute.toml", adapter("exit 3"));
     folder.run("suite a.pbj --tool mute.toml --no-reduce").exits(1).prints("no pattern matches");
+    folder.write("wrapped.toml", adapter("no-such-tool"));
+    folder.run("suite a.pbj --tool wrapped.toml").exits(2).prints("no-such-tool");
     folder.write("slow.toml", adapter("sleep 600"));
     folder.run("suite a.pbj --tool slow.toml --timeout 0.1 --out out.json").exits(0);
     assert_eq!(folder.json("out.json")["cells"][0]["outcome"], "timeout");
@@ -117,6 +119,7 @@ fn many_wrong_answers_with_one_cause_are_one_folder_that_replays() {
     let known = report.split_once("````toml\n").unwrap().1.replace("````", "");
     folder.write("shift.toml", format!("{SHIFT_MOCK}{known}"));
     folder.run(&format!("{suite} --no-reduce")).exits(0).prints("where it is reported");
+    assert!(folder.read(&file("source.c")).ends_with("// constructs: right shift\n"));
     folder.write("shift.toml", format!("{SHIFT_MOCK}{}", known.replace("right", "left")));
     folder.run(&format!("{suite} --no-reduce")).exits(1);
 }
@@ -187,4 +190,52 @@ fn our_own_runs_reach_every_marker_of_a_machine_program() {
     let failed = checks.filter(|it| it["kind"] == "assert" && it["failing_seed"].is_u64()).count();
     let text = folder.run("generate --family machine --seed 1 --size 600").stdout;
     assert_eq!(failed, text.matches("reach_error();").count());
+}
+
+#[test]
+fn a_saved_program_keeps_the_constructs_that_its_tokens_do_not_show() {
+    let folder = Folder::new();
+    let known = "\n[[known]]\nconstructs = ['narrowing']\nnote = 'reported'";
+    let program = "void reach_error(void);\nint main(void) {\n reach_error();\n}\n";
+    folder.write("yes.toml", adapter("echo SAFE") + known).write("a.c", program);
+    folder.run("suite a.c --tool yes.toml --no-reduce").exits(1);
+    folder.write("a.c", format!("{program}// constructs: narrowing\n"));
+    folder.run("suite a.c --tool yes.toml --no-reduce").exits(0);
+}
+
+#[test]
+fn a_tool_is_asked_only_what_a_task_asks() {
+    let folder = Folder::new();
+    let program = "#include <assert.h>\nvoid reach_error(void);\n\
+                   int main(void) {\n assert(0);\n reach_error();\n}\n";
+    let task = "format_version: '2.0'\ninput_files: a.c\nproperties:\n  - property_file: a.prp\n";
+    folder.write("yes.toml", adapter("echo SAFE")).write("a.c", program).write("a.yml", task);
+    let ask = |entry: &str, error: &str| {
+        folder.write("a.prp", format!("CHECK( init({entry}()), LTL(G ! call({error}())) )"));
+        folder.run("suite a.yml --tool yes.toml --no-reduce")
+    };
+    ask("main", "reach_error").exits(0);
+    for (ran, name) in [(ask("start", "reach_error"), "`start`"), (ask("main", "fail"), "`fail`")] {
+        let ran = ran.exits(2);
+        assert!(ran.stdout.contains(name) || ran.stderr.contains(name), "{ran:?}");
+    }
+}
+
+#[test]
+fn shards_of_two_versions_of_an_adapter_are_not_merged() {
+    let folder = Folder::new();
+    folder
+        .write("a.pbj", "procedure main() { assert(1); }")
+        .write("b.pbj", "procedure main() { assert(2); }");
+    let shard = |part: usize, script| {
+        folder.write("tool.toml", adapter(script));
+        folder
+            .run(&format!("suite a.pbj b.pbj --tool tool.toml --shard {part}/2 --out {part}.json"))
+            .exits(0);
+    };
+    shard(1, "echo SAFE");
+    shard(2, "echo SAFE");
+    folder.run("merge 1.json 2.json --out all.json").exits(0);
+    shard(2, "echo; echo SAFE");
+    folder.run("merge 1.json 2.json --out all.json").exits(2).says("different suites");
 }

@@ -6,7 +6,9 @@ use std::collections::BTreeSet;
 use crate::lang::hints::Directive;
 use crate::lang::{Action, Arithmetic, Expr, Relation, Role, VarId};
 use crate::shape::logic::Sort;
-use crate::shape::model::{Builder, Cut, Flow, Line, Quantity, Storage, dividing_lines, line};
+use crate::shape::model::{
+    Builder, Cut, Flow, Line, Quantity, Storage, Usage, dividing_lines, line,
+};
 
 /// Each line can double the classes, so a sort gets no more from one procedure's variables.
 const MOST_LINES: usize = 8;
@@ -93,21 +95,36 @@ fn lines(builder: &Builder<'_>, sort: Sort) -> Vec<Line> {
             _ => {}
         }
     }
-    let mut next = 0;
-    while let Some(&(limit, offset)) = limits.get(next).filter(|_| next < 8 * MOST_LINES) {
-        let sources = usage
-            .flows
-            .iter()
-            .filter(|flow| Some(flow.target) == limit && !indices.contains(&flow.target));
-        let sources =
-            sources.filter_map(|flow| line(&flow.value)).filter(|(source, _)| *source != limit);
-        limits.extend(sources.map(|(source, shift)| (source, offset + shift)));
-        next += 1;
-    }
+    let limits = with_sources(usage, limits, &indices);
     let around =
         used.iter().flat_map(|&(variable, offset)| [(variable, offset - 1), (variable, offset)]);
     let mut seen = BTreeSet::new();
     [(None, -1)].into_iter().chain(around).chain(limits).filter(|&line| seen.insert(line)).collect()
+}
+
+/// The limits, and after them the lines that they are copied from. A limit that comes from its own old
+/// value, as in `t := n + 1; n := t`, gets no further line by that.
+fn with_sources(usage: &Usage<'_>, limits: Vec<Line>, indices: &BTreeSet<VarId>) -> Vec<Line> {
+    // Each line comes with the variables that it is copied to.
+    let mut found: Vec<_> = limits.into_iter().map(|line| (line, vec![line.0])).collect();
+    let mut next = 0;
+    while let Some(((limit, offset), copies)) =
+        found.get(next).filter(|_| next < 8 * MOST_LINES).cloned()
+    {
+        let flows = usage
+            .flows
+            .iter()
+            .filter(|it| Some(it.target) == limit && !indices.contains(&it.target));
+        let sources =
+            flows.filter_map(|flow| line(&flow.value)).filter(|it| !copies.contains(&it.0));
+        found.extend(
+            sources.map(|(source, shift)| {
+                ((source, offset + shift), [&copies[..], &[source]].concat())
+            }),
+        );
+        next += 1;
+    }
+    found.into_iter().map(|(line, _)| line).collect()
 }
 
 impl Builder<'_> {

@@ -76,10 +76,16 @@ impl Task {
         match stated.into_iter().min_by_key(rank) {
             Some(chosen) => Ok(chosen),
             None if wanted.is_some() || entries.is_empty() => Ok(plain),
-            None => Err(Refusal::unsupported(
-                Span::default(),
-                "a task that asks for neither unreach-call, valid-memsafety nor valid-memcleanup",
-            )),
+            None => {
+                let mut files = entries.iter().filter_map(|it| it["property_file"].as_str());
+                let is_missing = |it: &&str| matches(folder, it).is_ok_and(|all| all.is_empty());
+                let note = files.find(is_missing).map(|it| format!(" (`{it}` is missing)"));
+                let what = "a task that asks for neither unreach-call, valid-memsafety nor valid-memcleanup";
+                Err(Refusal::unsupported(
+                    Span::default(),
+                    what.to_owned() + &note.unwrap_or_default(),
+                ))
+            }
         }
     }
 

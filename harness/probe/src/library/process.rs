@@ -5,18 +5,20 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use system::resources::{cap_memory_of, cpu_time_of, end_group_of, tie_to_this_thread};
+use system::resources::cap_memory_of;
+use system::tree::Server;
 
 use super::Launch;
 use super::wire::clipped;
 use crate::subject::Failure;
 
 const POLL: Duration = Duration::from_millis(25);
+const PATIENCE: Duration = Duration::from_secs(2);
 const LONGEST_REPLY: u64 = 16 << 20;
 const LAST_WORDS: usize = 6;
 
@@ -29,7 +31,7 @@ pub(super) enum Silence {
 }
 
 pub(super) struct Process {
-    child: Child,
+    server: Server,
     /// Its stdin and stdout. Unlike a pipe, a socket can be read with a timeout.
     channel: BufReader<UnixStream>,
     line: Vec<u8>,
@@ -46,9 +48,8 @@ impl Process {
         command.args(&launch.command[1..]).stderr(Stdio::piped());
         command.stdin(OwnedFd::from(theirs.try_clone()?)).stdout(OwnedFd::from(theirs));
         cap_memory_of(&mut command, launch.megabytes.saturating_mul(1 << 20));
-        tie_to_this_thread(&mut command);
-        let mut child = command.spawn()?;
-        let mut stderr = BufReader::new(child.stderr.take().expect("it is piped"));
+        let (server, stderr) = Server::start(command)?;
+        let mut stderr = BufReader::new(stderr.expect("it is piped"));
         let last_words = Arc::new(Mutex::new(VecDeque::new()));
         let heard = last_words.clone();
         let listener = thread::spawn(move || {
@@ -60,11 +61,17 @@ impl Process {
                 line.clear();
             }
         });
-        Ok(Process { child, channel: BufReader::new(ours), line: Vec::new(), last_words, listener })
+        Ok(Process {
+            server,
+            channel: BufReader::new(ours),
+            line: Vec::new(),
+            last_words,
+            listener,
+        })
     }
 
     pub fn cpu_time(&self) -> Duration {
-        cpu_time_of(self.child.id())
+        self.server.cpu_time()
     }
 
     /// If it fails, the process has gone or is stuck, and reading says which.
@@ -109,16 +116,13 @@ impl Process {
 
     fn cause_of_death(&mut self) -> Silence {
         // It closes its output a moment before it can be waited for, and its stderr may lag too.
-        let patience = Instant::now() + Duration::from_secs(2);
-        let status = loop {
-            match self.child.try_wait() {
-                Ok(Some(status)) if self.listener.is_finished() || Instant::now() > patience => {
-                    break status;
-                }
-                Ok(_) if Instant::now() <= patience => thread::sleep(Duration::from_millis(1)),
-                _ => return Silence::Quit("it closed its output".to_owned()),
-            }
+        let patience = Instant::now() + PATIENCE;
+        let Some(status) = self.server.status_within(PATIENCE) else {
+            return Silence::Quit("it closed its output".to_owned());
         };
+        while !self.listener.is_finished() && Instant::now() < patience {
+            thread::sleep(Duration::from_millis(1));
+        }
         // A shell that wraps the adapter reports a signal as 128 and more.
         match status
             .signal()
@@ -139,11 +143,5 @@ impl Process {
     pub fn last_words(&self) -> String {
         let last = self.last_words.lock().expect("no holder panics");
         last.iter().rev().map(|line| format!("\n  stderr:  {line}")).collect()
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        end_group_of(&mut self.child);
     }
 }

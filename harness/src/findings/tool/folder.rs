@@ -35,16 +35,14 @@ pub(super) fn save(group: &Group, parent: &Path) -> Result<PathBuf, String> {
     let (command, mut files) = command_of(&tool);
     files.extend([
         (PROGRAM.to_owned(), exhibit.reply.program.clone()),
-        (SOURCE.to_owned(), exhibit.source.clone()),
+        (SOURCE.to_owned(), exhibit.saved()),
         ("output.txt".to_owned(), exhibit.reply.output.clone()),
         ("analyze.sh".to_owned(), format!("{SCRIPT}{command}\n")),
     ]);
     files.extend(exhibit.run.iter().flat_map(|run| replay(&tool, exhibit, run)));
     let report = report(group, &tool, &command, &replayed(&files));
     files.push(("README.md".to_owned(), report));
-    files.extend(
-        (1..).zip(others).map(|(number, it)| (format!("related-{number}.c"), it.source.clone())),
-    );
+    files.extend((1..).zip(others).map(|(number, it)| (format!("related-{number}.c"), it.saved())));
 
     let folder = parent.join(name_of(group));
     for (name, text) in files {

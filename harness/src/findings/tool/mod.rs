@@ -37,6 +37,10 @@ const MOST_PROGRAMS: usize = 4;
 /// The construct that every crash has.
 const CRASH: &str = "crash";
 
+/// A comment that starts so names the constructs of a saved program. Its tokens alone would not show
+/// a conversion, and the fault would then go by another name.
+const CONSTRUCTS: &str = "// constructs:";
+
 /// One mistake of a cell.
 struct Case<'a> {
     source: &'a Source,
@@ -80,6 +84,23 @@ impl Exhibit {
     fn new(source: String, reply: Reply, run: Option<Witness>, found: BTreeSet<&str>) -> Exhibit {
         let constructs = found.into_iter().chain(run.is_none().then_some(CRASH));
         Exhibit { source, reply, run, constructs: constructs.map(str::to_owned).collect() }
+    }
+
+    /// Its source, as a file that is the same fault when it is read again.
+    fn saved(&self) -> String {
+        let lines = self.source.lines().filter(|line| !line.starts_with(CONSTRUCTS));
+        let names = Vec::from_iter(self.constructs.iter().map(String::as_str)).join(", ");
+        lines.map(|line| format!("{line}\n")).collect::<String>()
+            + &format!("{CONSTRUCTS} {names}\n")
+    }
+
+    /// Takes its constructs from the text that it was reduced from, if that was saved.
+    fn named_as(self, original: &str) -> Exhibit {
+        let Some(names) = original.lines().find_map(|line| line.strip_prefix(CONSTRUCTS)) else {
+            return self;
+        };
+        let names = names.split(',').map(str::trim).filter(|it| !it.is_empty() && *it != CRASH);
+        Exhibit::new(self.source, self.reply, self.run, names.collect())
     }
 
     fn size(&self) -> (usize, usize, usize) {

@@ -53,7 +53,7 @@ pub(super) fn reduce(trial: &Trial<'_>, case: &Case<'_>) -> Option<Exhibit> {
     if let Some(run) = &smallest.run {
         smallest.source += &format!("{INPUTS} {}\n", Mistake::list_inputs(&run.inputs));
     }
-    Some(smallest)
+    Some(smallest.named_as(&original.text))
 }
 
 fn is_clean(text: &str) -> bool {

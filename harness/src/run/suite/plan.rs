@@ -16,6 +16,7 @@ use crate::error::Error;
 use crate::program::Source;
 use crate::results::{Configuration, Journal, PlanRecord, ProgramRecord};
 use crate::subject::Limits;
+use crate::subject::adapter_digest;
 use crate::{DomainEntry, Registry};
 
 const PROGRAMS_A_CONFIGURATION: usize = 5;
@@ -167,7 +168,8 @@ impl Plan {
                 format!("{} {text:?} {:?} {:?}", job.source.name, job.source.property, limits.fuel);
             stable_hash([head].into_iter().chain(cells)).to_le_bytes()
         };
-        format!("{:016x}", stable_hash(self.jobs.iter().map(job_hash)))
+        let adapters = self.configurations.iter().filter_map(adapter_digest).map(u64::to_le_bytes);
+        format!("{:016x}", stable_hash(self.jobs.iter().map(job_hash).chain(adapters)))
     }
 }
 

@@ -81,6 +81,11 @@ pub(crate) fn variants(named: &str) -> Result<Vec<String>, String> {
     Ok(variants.iter().map(name).collect())
 }
 
+/// The file of `FILE` or `FILE#VALUE,…`.
+pub(crate) fn file_of(named: &str) -> &Path {
+    split(named).0
+}
+
 fn split(named: &str) -> (&Path, &str) {
     let parts = named
         .rsplit_once('#')

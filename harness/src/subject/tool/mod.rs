@@ -23,8 +23,8 @@ use c::Property;
 use c::emit::marked::{Marked, Marker, prepended};
 use system::tree::{self, Ending, Finished};
 
-pub(crate) use adapter::variants;
 use adapter::{Bounds, Known};
+pub(crate) use adapter::{file_of, variants};
 pub(crate) use answers::Answer;
 use answers::Patterns;
 
@@ -106,7 +106,7 @@ impl Tool {
                     return Reply { program, shift, failure, ..Reply::default() };
                 }
             };
-        let answer = self.answers.read(&output, ending, shift);
+        let answer = self.answers.read(&output, ending, shift).or_else(|| not_run(ending, &output));
         // The folder has gone, and would make each run's output differ.
         let output = output.replace(&format!("{}/", folder.display()), "");
         let failure = match ending {
@@ -178,9 +178,19 @@ fn is_fault(status: ExitStatus) -> bool {
     status.code().is_none_or(|code| faults.contains(&(code - 128)))
 }
 
+/// A shell or `timeout` exits so if it cannot start its command, which is no fault of the tool's.
+fn not_run(ending: Ending, output: &str) -> Option<Answer> {
+    let is_missing = matches!(ending, Ending::Exited(it) if matches!(it.code(), Some(126 | 127)));
+    is_missing
+        .then(|| Answer::Unsupported(format!("a command cannot be run: {}", last_line(output))))
+}
+
 fn crash(how: String, output: &str) -> Failure {
-    let last = output.lines().rfind(|line| !line.trim().is_empty()).unwrap_or_default();
-    Failure::Crashed(format!("{how}, which ends: {}", printable(last)))
+    Failure::Crashed(format!("{how}, which ends: {}", last_line(output)))
+}
+
+fn last_line(output: &str) -> String {
+    printable(output.lines().rfind(|line| !line.trim().is_empty()).unwrap_or_default())
 }
 
 /// The start of what another program has printed, in a form that cannot steer a terminal.

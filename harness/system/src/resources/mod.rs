@@ -6,7 +6,7 @@ mod clocks;
 mod measure;
 
 pub use allocator::OUT_OF_MEMORY;
-pub use children::{cap_memory_of, end_group_of, tie_to_this_thread};
+pub use children::cap_memory_of;
 pub(crate) use clocks::cpu_time_in;
 pub use clocks::{children_cpu_time, cpu_time_of};
 pub use measure::cap_memory;

@@ -8,6 +8,7 @@
 //! This needs no privileges and no control groups. Outside Linux the tree is one process group, and
 //! only the clock is a limit.
 
+mod server;
 #[cfg(test)]
 mod tests;
 mod usage;
@@ -18,6 +19,7 @@ use std::io::{self, Read, Seek};
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
+pub use server::Server;
 use tempfile::TempDir;
 use usage::Tree;
 use warden::Warden;
@@ -71,7 +73,7 @@ pub fn run(mut command: Command, scratch: &TempDir, limits: Limits) -> io::Resul
     let folder = std::path::absolute(scratch.path())?;
     command.current_dir(&folder).env("TMPDIR", &folder).stdin(Stdio::null());
     command.stdout(output.try_clone()?).stderr(output.try_clone()?);
-    let mut warden = Warden::start(command, &folder)?;
+    let mut warden = Warden::start(command, Some(&folder))?;
     let mut idle_time = Duration::ZERO;
     let ending = watch(&mut warden, &output, limits, &mut idle_time);
     let cpu_time = warden.dismiss()?;

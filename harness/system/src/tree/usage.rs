@@ -55,6 +55,11 @@ impl Tree {
         Tree(tree)
     }
 
+    /// The first process below the root.
+    pub fn child(&self) -> Option<u32> {
+        self.0.get(1).map(|process| process.id)
+    }
+
     pub fn cpu_time(&self) -> Duration {
         self.0.iter().map(|process| TICK * process.ticks).sum()
     }

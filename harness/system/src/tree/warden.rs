@@ -11,7 +11,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
-use std::process::{Command, ExitStatus};
+use std::process::{ChildStderr, Command, ExitStatus};
 use std::time::Duration;
 
 use libc::{c_int, pid_t};
@@ -26,12 +26,16 @@ pub(super) struct Warden {
     /// The command's status comes over it. A byte that we send dismisses the warden, and if it closes
     /// without one, we have died.
     lifeline: UnixStream,
+    /// The command's, if that is piped.
+    pub stderr: Option<ChildStderr>,
 }
 
 impl Warden {
-    pub fn start(mut command: Command, scratch: &Path) -> io::Result<Warden> {
+    /// If this process dies first, the warden removes `scratch`.
+    pub fn start(mut command: Command, scratch: Option<&Path>) -> io::Result<Warden> {
         let (lifeline, far_end) = UnixStream::pair()?;
-        let (far, scratch) = (far_end.as_raw_fd(), CString::new(scratch.as_os_str().as_bytes())?);
+        let scratch = scratch.map(|it| CString::new(it.as_os_str().as_bytes())).transpose()?;
+        let far = far_end.as_raw_fd();
         // In a group of its own, the warden does not see the Ctrl-C that ends us.
         command.process_group(0);
         // SAFETY: the closure makes only system calls. The child of its fork goes on to `exec`, in a
@@ -43,11 +47,12 @@ impl Warden {
                 match libc::fork() {
                     -1 => Err(io::Error::last_os_error()),
                     0 => Ok(_ = libc::setpgid(0, 0)),
-                    command => serve(command, far, &scratch),
+                    command => serve(command, far, scratch.as_deref()),
                 }
             });
         }
-        Ok(Warden { id: command.spawn()?.id(), lifeline })
+        let mut warden = command.spawn()?;
+        Ok(Warden { id: warden.id(), lifeline, stderr: warden.stderr.take() })
     }
 
     pub fn id(&self) -> u32 {
@@ -87,7 +92,7 @@ impl Warden {
 }
 
 /// The life of the warden.
-fn serve(command: pid_t, lifeline: RawFd, scratch: &CStr) -> ! {
+fn serve(command: pid_t, lifeline: RawFd, scratch: Option<&CStr>) -> ! {
     extern "C" fn wake(_signal: c_int) {}
     // SAFETY: each pointer is to a live value of the size that is given, or is the null that ends a
     // list. This process never returns to the owners of the descriptors that it closes.
@@ -128,7 +133,7 @@ fn serve(command: pid_t, lifeline: RawFd, scratch: &CStr) -> ! {
                 _ => {}
             }
         }
-        if is_orphaned {
+        if let Some(scratch) = scratch.filter(|_| is_orphaned) {
             let (rm, end) = (c"/bin/rm".as_ptr(), std::ptr::null::<libc::c_char>());
             libc::execl(rm, rm, c"-rf".as_ptr(), scratch.as_ptr(), end);
         }

@@ -118,6 +118,8 @@ pub fn constructs(text: &str) -> BTreeSet<&'static str> {
         Some(match (tokens.text(at), if touches_next { tokens.text(at + 1) } else { "" }) {
             ("for" | "while", _) => "loop",
             ("switch", _) => "switch",
+            ("char" | "short" | "_Bool", _) => "narrow type",
+            ("unsigned", _) => "unsigned type",
             ("goto", _) => "goto",
             ("malloc" | "calloc" | "free", _) => "heap",
             ("struct" | "union" | ".", _) | ("-", ">") => "struct",

@@ -6,9 +6,12 @@ use super::conditionals::settled;
 use super::headers::Flat;
 use super::tokens::Tokens;
 use super::{ERROR, Edit, Marked, prepended, spliced, starts_statement};
+use crate::property::Goal;
 
 /// The global that holds the number of the one planted marker at which a run may end.
 const CHOICE: &str = "chosen_marker";
+
+const OLD_ERROR: &str = "__VERIFIER_error";
 
 /// A user's file with its own headers written in, its `#if`s settled, and `assert` and `__VERIFIER_error` written as markers.
 ///
@@ -28,9 +31,11 @@ pub struct Prepared {
 impl Prepared {
     /// Reads a C file, or the one that a task file names.
     pub fn read(path: &Path) -> Result<Prepared, String> {
-        let Flat { text, origins, .. } = Flat::read(&crate::c_file_of(path)?)?;
+        let (file, goal) = crate::c_file_of(path)?;
+        let Flat { text, origins, .. } = Flat::read(&file)?;
         let text = settled(&text).map_err(|error| format!("cannot run `cc`: {error}"))?;
-        let text = spliced(&text, as_markers(&Tokens::of(&text)));
+        let tokens = Tokens::of(&text);
+        let text = spliced(&text, as_markers(&tokens, other_failures(&goal, &tokens)?));
         let tokens = Tokens::of(&text);
         let mut prelude = String::new();
         let is_declared = |name| {
@@ -62,15 +67,33 @@ impl Prepared {
     }
 }
 
+/// The functions besides `reach_error` whose calls violate a goal. One that markers cannot put to a
+/// tool is refused.
+fn other_failures(goal: &Goal, tokens: &Tokens<'_>) -> Result<&'static [&'static str], String> {
+    let mentions = |name: &str| tokens.0.iter().any(|token| token.text.contains(name));
+    if goal.entry != "main" {
+        return Err(format!("the task starts in `{}`, and a tool in `main`", goal.entry));
+    }
+    match goal.error_function.as_deref() {
+        Some(ERROR) if mentions(ERROR) => Ok(&[]),
+        Some(OLD_ERROR) if mentions(OLD_ERROR) && !mentions(ERROR) => Ok(&[OLD_ERROR]),
+        Some(OLD_ERROR) if !mentions(OLD_ERROR) => Ok(&["assert"]),
+        None | Some(ERROR) => Ok(&["assert", OLD_ERROR]),
+        Some(other) => {
+            Err(format!("the task is about `{other}`, and a tool's markers about `{ERROR}`"))
+        }
+    }
+}
+
 /// Spells the other ways to fail as markers, on the same lines.
-fn as_markers(tokens: &Tokens<'_>) -> Vec<Edit> {
+fn as_markers(tokens: &Tokens<'_>, failures: &[&str]) -> Vec<Edit> {
     let mut edits = Vec::new();
     let bodies = tokens.functions().into_iter().filter(|(name, _)| *name != ERROR);
     for at in bodies.flat_map(|(_, body)| body) {
         let Some(close) = tokens.partner(at + 1).filter(|&close| close > at) else { continue };
         let (name, end) = (tokens.0[at], tokens.0[close]);
         if tokens.text(close + 1) != ";"
-            || !matches!(name.text, "assert" | "__VERIFIER_error")
+            || !failures.contains(&name.text)
             || !starts_statement(tokens, at)
         {
             continue;
