@@ -116,7 +116,25 @@ impl Input {
                 Err(why) => return Err(input.error(why, [expanded.as_str()])),
             }
         }
-        Ok(input)
+        input.require_own_numbering().map(|()| input)
+    }
+
+    /// Places are those of the files as given, so no macro may show what a line marker says.
+    fn require_own_numbering(&self) -> Result<(), Error> {
+        let mut shown = ["__LINE__", "__FILE__"].into_iter();
+        let Some(name) = shown.find(|name| self.mentions(name)) else { return Ok(()) };
+        self.written.iter().try_for_each(|file| match source::first_line_marker(file) {
+            Some(span) => {
+                let construct = format!("a line marker in a program that uses `{name}`");
+                Err(Refusal::unsupported(span, construct).in_file(&file.path, &file.shown))
+            }
+            None => Ok(()),
+        })
+    }
+
+    /// Whether the user has written this word, before any macro was expanded.
+    pub(crate) fn mentions(&self, word: &str) -> bool {
+        self.own_texts().any(|text| source::mentions(text, word))
     }
 
     /// The same program for another data model.

@@ -333,3 +333,42 @@ fn auto_decides_the_leaks_of_a_program_that_only_an_overflow_ends() {
     analyze("free(p); p = malloc(4);", "").exits(1).prints("unknown:");
     analyze("p = malloc(4);", "free(p);").exits(1).prints("unsafe:");
 }
+
+#[test]
+fn the_linker_decides_which_body_a_call_runs() {
+    let folder = Folder::new();
+    let weak = "__attribute__((weak)) int f(void) { return 1; }";
+    let alias = format!("{weak} int g(void) __attribute__((alias(\"f\")));");
+    folder.write("other.c", "extern inline int f(void) { return 2; }");
+    for (own, holds) in
+        [(weak, "f() == 2"), ("inline int f(void) { return 1; }", "f() == 2"), (&alias, "g() == 1")]
+    {
+        folder.write("own.c", &format!("{own} int main(void) {{ assert({holds}); }}"));
+        folder.run("analyze own.c other.c").exits(0);
+    }
+    folder.write("own.c", "extern int k; int main(void) { k = 2; }");
+    folder.write("other.c", "const int k = 1;");
+    folder.run("analyze own.c other.c --property valid-memsafety").exits(2);
+}
+
+#[test]
+fn an_undefined_function_leaves_each_part_of_memory_safety_open() {
+    let folder = Folder::new();
+    let code =
+        "void *malloc(unsigned), use(void *), *kept; int main(void) { use(kept = malloc(4)); }";
+    folder.write("use.c", code);
+    folder.write("use.yml", &task("use.c", "part", true).replace("../", ""));
+    for part in ["valid-deref", "valid-free", "valid-memtrack"] {
+        folder.write("part.prp", &format!("CHECK( init(main()), LTL(G {part}) )"));
+        folder.run("analyze use.yml --property valid-memsafety --timeout 1").prints("unknown:");
+    }
+}
+
+#[test]
+fn a_literal_is_read_without_a_loop_and_files_are_an_assumption() {
+    let code = "void use(const char *path) { open(path, 0); }
+        int main(void) { while (getchar() > 0) use(\"config.h\"), use(\"b\"); }";
+    let folder = Folder::new();
+    let ran = folder.write("use.c", code).run("analyze use.c --property valid-memsafety");
+    ran.exits(0).prints("assumed: files and clocks may give any result");
+}

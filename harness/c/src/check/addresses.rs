@@ -4,7 +4,7 @@ use domains::lang::{Arithmetic, Int};
 
 use super::Checker;
 use super::scopes::sequence;
-use crate::typed::{Expr, ExprKind, RegionId, StructId, Type};
+use crate::typed::{Expr, ExprKind, Length, RegionId, StructId, Type};
 use crate::{Checked, Property, Refusal};
 
 impl Checker<'_> {
@@ -52,6 +52,10 @@ impl Checker<'_> {
                 let is_direct =
                     matches!(container.kind, ExprKind::Variable(_) | ExprKind::Deref(_, None));
                 let root = self.root_region(container)?;
+                // Typed memory has no members beyond the end of an array.
+                if self.is_past_the_end(container) {
+                    self.unit.regions.flatten(root);
+                }
                 self.field_region(id, position, root, is_direct)
             }
             // A typed pointer cannot lead into one row of an array, or to all of its elements at once.
@@ -63,6 +67,19 @@ impl Checker<'_> {
             }
         };
         Ok(Expr::new(ExprKind::Address(object.into()), Type::Pointer(pointee.into(), region), span))
+    }
+
+    /// Whether a constant index puts an object behind the last element of its array.
+    fn is_past_the_end(&self, object: &Expr) -> bool {
+        match &object.kind {
+            ExprKind::Member(whole, _) => self.is_past_the_end(whole),
+            ExprKind::Element(array, index) => {
+                let is_end = |length: u64| self.unit.constant(index) == Some(length.into());
+                matches!(array.ty, Type::Array(_, Length::Fixed(length)) if is_end(length))
+                    || self.is_past_the_end(array)
+            }
+            _ => false,
+        }
     }
 
     /// The address of a member of `*(T *) 0`, which is how `offsetof` used to be written.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use lang_c::ast::{self, Expression, TypeSpecifier};
 use lang_c::span::Node;
 
+use super::types::Qualified;
 use super::{Checker, literals};
 use crate::source::Reach;
 use crate::typed::{IntType, Layout, Type};
@@ -70,19 +71,34 @@ impl<'a> Checker<'a> {
         left.next().map_or(Ok(()), |it| Err(Refusal::unsupported(it.span, &it.description)))
     }
 
-    /// The greatest alignment that `aligned` asks for.
-    pub(super) fn claim_aligned(&mut self, all: &Attributes<'a>) -> Checked<Option<u64>> {
-        let mut greatest = None;
+    /// What each `aligned` asks for.
+    fn claim_each_aligned(&mut self, all: &Attributes<'a>) -> Checked<Vec<u64>> {
+        let mut asked = Vec::new();
         for arguments in self.claim(all, "aligned") {
-            let asked = arguments.first().map(|number| self.alignment_in(number)).transpose()?;
-            greatest = greatest.max(asked.or(Some(GREATEST_ALIGNMENT)));
+            asked.push(match arguments.first() {
+                Some(number) if self.constant(number)?.is_zero() => {
+                    return Err(Refusal::unsupported(self.span(number), "an alignment of 0"));
+                }
+                Some(number) => self.alignment_in(number)?,
+                None => GREATEST_ALIGNMENT,
+            });
         }
-        Ok(greatest)
+        Ok(asked)
     }
 
-    /// The same, with `_Alignas`, which the parser was given as `alignas(sizeof(typeof(…)))`.
+    /// The alignment that `aligned` gives a type. Of several, gcc takes one and clang the greatest.
+    pub(super) fn claim_aligned(&mut self, all: &Attributes<'a>) -> Checked<Option<u64>> {
+        let mut asked = self.claim_each_aligned(all)?;
+        asked.dedup();
+        match asked.len() {
+            0 | 1 => Ok(asked.pop()),
+            _ => Err(Refusal::unsupported(self.span(all[0]), "a type with two alignments")),
+        }
+    }
+
+    /// The alignment of an object. The parser was given `_Alignas` as `alignas(sizeof(typeof(…)))`.
     pub(super) fn claim_alignment(&mut self, all: &Attributes<'a>) -> Checked<Option<u64>> {
-        let mut greatest = self.claim_aligned(all)?;
+        let mut greatest = self.claim_each_aligned(all)?.into_iter().max();
         for arguments in self.claim(all, "alignas") {
             let asked = match operand_of_typeof(arguments) {
                 Some(ast::TypeOf::Expression(number)) => self.alignment_in(number)?,
@@ -113,11 +129,15 @@ impl<'a> Checker<'a> {
     }
 
     /// `mode` gives an integer type another width. Older headers define `int8_t` and its kin by it.
-    pub(super) fn with_mode(&mut self, ty: Type, all: &Attributes<'a>) -> Type {
-        let Some(int) = ty.as_int().filter(|&int| int != IntType::BOOL) else { return ty };
-        let Some(arguments) = self.claim(all, "mode").pop() else { return ty };
-        let mode = match arguments {
-            [Node { node: Expression::Identifier(mode), .. }] => mode.node.name.trim_matches('_'),
+    pub(super) fn with_mode(&mut self, of: Qualified, all: &Attributes<'a>) -> Type {
+        let Some(int) = of.ty.as_int().filter(|&int| int != IntType::BOOL) else { return of.ty };
+        // A mode undoes an alignment or a mode that gcc happens to apply before it.
+        let is_aligned = of.alignment.is_some() || all.iter().any(|it| is_named(it, "aligned"));
+        let mode = match self.claim(all, "mode")[..] {
+            [] => return of.ty,
+            [[Node { node: Expression::Identifier(mode), .. }]] if !is_aligned => {
+                mode.node.name.trim_matches('_')
+            }
             _ => "",
         };
         let bits = match mode {
@@ -131,6 +151,10 @@ impl<'a> Checker<'a> {
         };
         Type::Int(IntType::new(bits, int.signed))
     }
+}
+
+pub(super) fn is_named(extension: &Node<ast::Extension>, name: &str) -> bool {
+    matches!(&extension.node, ast::Extension::Attribute(it) if it.name.node.trim_matches('_') == name)
 }
 
 fn operand_of_typeof(arguments: &[Node<Expression>]) -> Option<&ast::TypeOf> {

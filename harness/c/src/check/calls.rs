@@ -30,6 +30,19 @@ pub(super) enum Argument<'a> {
     Checked(Expr),
 }
 
+impl Argument<'_> {
+    /// Whether it is written as a string literal, or as `__func__`.
+    pub fn is_text(&self) -> bool {
+        match self {
+            Argument::Written(Node { node: ast::Expression::Identifier(name), .. }) => {
+                super::expressions::FUNCTION_NAMES.contains(&name.node.name.as_str())
+            }
+            Argument::Written(syntax) => matches!(syntax.node, ast::Expression::StringLiteral(_)),
+            Argument::Checked(_) => false,
+        }
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Call<'a> {
     pub arguments: Vec<Argument<'a>>,
@@ -84,15 +97,8 @@ impl<'a> Checker<'a> {
 
     /// The arguments of a function that does not look at them.
     pub(super) fn effects_of(&mut self, all: &[Argument<'a>]) -> Checked<Vec<Expr>> {
-        let is_text = |it: &Argument<'_>| match it {
-            Argument::Written(Node { node: ast::Expression::Identifier(name), .. }) => {
-                super::expressions::FUNCTION_NAMES.contains(&name.node.name.as_str())
-            }
-            Argument::Written(syntax) => matches!(syntax.node, ast::Expression::StringLiteral(_)),
-            Argument::Checked(_) => false,
-        };
         let mut values =
-            self.arguments(&all.iter().filter(|it| !is_text(it)).cloned().collect::<Vec<_>>())?;
+            self.arguments(&all.iter().filter(|it| !it.is_text()).cloned().collect::<Vec<_>>())?;
         values.retain(|value| self.unit.constant(value).is_none());
         Ok(values)
     }
@@ -104,6 +110,12 @@ impl<'a> Checker<'a> {
             return self.failure(&call);
         }
         let Some(syntax) = self.syntax_of(id) else { return self.library_call(id, call) };
+        let name = self.linkage[id].name;
+        if self.linkage[id].is_inline_only() && self.model_named(name)?.is_some() {
+            self.unit
+                .assume(format!("a call of `{name}` goes to the library, not to its inline body"));
+            return self.library_call(id, call);
+        }
         let arguments = self.arguments(&call.arguments)?;
         let (callee, is_private) = match self.linkage[id].file == self.input.files.len() {
             true => (self.model_instance(id, &arguments, call.usage, call.span)?, true),

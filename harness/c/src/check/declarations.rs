@@ -124,7 +124,16 @@ impl<'a> Checker<'a> {
         {
             return self.own_struct(only, declaration.specifiers[0].span.start).map(drop);
         }
+        if let Some(only) =
+            specifiers.only_enum_tag().filter(|_| declaration.declarators.is_empty())
+        {
+            self.announce_enum(only);
+        }
         let (specified, lengths) = self.with_lengths(|this| this.specified_type(&specifiers))?;
+        if let Some(length) = lengths.first().filter(|_| declaration.declarators.is_empty()) {
+            let construct = "an array of variable length in a declaration of nothing";
+            return Err(Refusal::unsupported(length.span, construct));
+        }
         out.extend(lengths);
         for Node { node: ast::InitDeclarator { declarator, initializer }, .. } in
             &declaration.declarators
@@ -167,7 +176,14 @@ impl<'a> Checker<'a> {
             self.unit[id].name = name.to_owned();
         }
         let ty = Qualified { alignment: asked.or(it.ty.alignment), ..it.ty.clone() };
-        self.declare(name, Symbol::Typedef(ty));
+        match self.innermost().symbols.get(name) {
+            Some(Symbol::Refused(why)) => return Err(why.clone()),
+            Some(Symbol::Typedef(earlier)) if earlier.alignment != ty.alignment => {
+                let construct = "a `typedef` that is repeated with another alignment";
+                return Err(Refusal::unsupported(self.span(it.declarator), construct));
+            }
+            _ => self.declare(name, Symbol::Typedef(ty)),
+        }
         Ok(())
     }
 

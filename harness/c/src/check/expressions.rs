@@ -44,7 +44,8 @@ impl<'a> Checker<'a> {
                 ))
             }
             Expression::SizeOfVal(of) => {
-                this.unevaluated(&of.node.0).and_then(|operand| this.size(&operand.ty, span))
+                let ty = this.unevaluated(&of.node.0)?.ty;
+                this.size(&ty.as_int().map_or(ty.clone(), |int| Type::Int(int.stored())), span)
             }
             Expression::AlignOf(of) => this.alignment(of, span),
             Expression::OffsetOf(of) => this.offset_of(&of.node, span),
@@ -132,7 +133,7 @@ impl<'a> Checker<'a> {
     fn identifier(&mut self, name: &str, span: Span) -> Checked<Expr> {
         if let Some(function) = self.body.function.filter(|_| FUNCTION_NAMES.contains(&name)) {
             let units = self.unit[function].name.bytes().map(u32::from).collect();
-            return Ok(self.text(IntType::CHAR, units, span));
+            return Ok(self.text(IntType::CHAR, units, true, span));
         }
         let variable = match self.symbol(name, span)? {
             Symbol::Enumerator(value, ty) => return Ok(Expr::integer(value, ty, span)),
@@ -186,8 +187,11 @@ impl<'a> Checker<'a> {
         // GNU's spelling gives what a variable gets, which on ILP32 may be more than a member does.
         let is_wide = named.ty.innermost().as_number().is_some_and(|ty| ty.bits == 64);
         let is_gnu = self.source().code[of.span.start..].starts_with("__");
-        if self.unit.model == DataModel::Ilp32 && is_gnu && is_wide && named.alignment.is_none() {
-            alignment = 8;
+        if self.unit.model == DataModel::Ilp32 && is_gnu && named.alignment.is_none() {
+            if let Type::Opaque(construct, _) = named.ty.innermost() {
+                return Err(Refusal::unsupported(span, construct));
+            }
+            alignment = if is_wide { 8 } else { alignment };
         }
         Ok(Expr::integer(alignment, self.unit.model.size_type(), span))
     }
@@ -217,11 +221,30 @@ impl<'a> Checker<'a> {
             Usage::None => {
                 (self.convert(then, &Type::Void)?, self.convert(otherwise, &Type::Void)?)
             }
+            _ if is_mere_void_pointer(&it.then_expression, &then) => {
+                let otherwise = self.convert(otherwise, &then.ty)?;
+                (then, otherwise)
+            }
+            _ if is_mere_void_pointer(&it.else_expression, &otherwise) => {
+                (self.convert(then, &otherwise.ty)?, otherwise)
+            }
             _ => self.balance(then, otherwise)?,
         };
         let ty = then.ty.clone();
         Ok(Expr::new(ExprKind::Conditional(test.into(), then.into(), otherwise.into()), ty, span))
     }
+}
+
+/// Whether a null `void *` is no null pointer constant, and so gives `?:` its own type.
+fn is_mere_void_pointer(syntax: &Syntax, value: &Expr) -> bool {
+    let Expression::Cast(cast) = &syntax.node else { return false };
+    let mut specifiers = cast.node.type_name.node.specifiers.iter();
+    let is_qualified =
+        specifiers.any(|it| matches!(it.node, ast::SpecifierQualifier::TypeQualifier(_)));
+    let is_of_pointer = matches!(&cast.node.expression.node, Expression::Cast(inner) if inner.node.type_name.node.declarator.is_some());
+    matches!(value.kind, ExprKind::Null)
+        && value.ty.pointee() == Some(&Type::Void)
+        && (is_qualified || is_of_pointer)
 }
 
 /// The `void` expression without effect.

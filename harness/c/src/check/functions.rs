@@ -3,6 +3,7 @@
 use domains::lang::Span;
 use lang_c::ast::{self, DerivedDeclarator};
 use lang_c::span::Node;
+use rustc_hash::FxHashMap;
 
 use super::calls::Usage;
 use super::linkage::{Definition, EntityId};
@@ -118,13 +119,25 @@ impl<'a> Checker<'a> {
             self.require_complete(&result, span)?;
         }
         self.unit[function].result = self.with_new_regions(&result);
-        for (position, parameter) in parameters(&syntax.node).into_iter().enumerate() {
+        // In old C they are declared in any order, and each may use those declared before it.
+        let mut declared: Vec<_> = parameters(&syntax.node).into_iter().enumerate().collect();
+        declared.sort_by_key(|(_, parameter)| parameter.2.map(|it| it.span.start));
+        let mut positions = FxHashMap::default();
+        for (position, parameter) in declared {
             if let Some(argument) = model_call.and_then(|call| call.0.get(position)) {
                 self.declare("__given", Symbol::Typedef(argument.ty.clone().into()));
             }
             let ((), lengths) =
                 self.with_lengths(|this| this.parameter(function, parameter, span))?;
             self.body.prologue.extend(lengths);
+            if let Some(&added) = self.unit[function].parameters.last() {
+                positions.entry(added).or_insert(position);
+            }
+        }
+        self.unit[function].parameters.sort_by_key(|it| positions[it]);
+        let is_bool = |it: &VariableId| self.unit[*it].ty == Type::Int(IntType::BOOL);
+        if !syntax.node.declarations.is_empty() && positions.keys().any(is_bool) {
+            return Err(Refusal::unsupported(span, "a `_Bool` parameter without a prototype"));
         }
         self.pending.push((syntax, std::mem::take(&mut self.body)));
         Ok(function)

@@ -101,6 +101,8 @@ impl<'a> Checker<'a> {
     ) -> Checked<Expr> {
         let named = self.without_lengths(|this| this.type_name(&literal.type_name))?;
         let (variable, mut statements) = (self.add_variable("literal", named.ty), Vec::new());
+        self.unit[variable].is_read_only =
+            self.unit[variable].owner.is_none() && named.is_const && !named.is_volatile;
         self.define_by(variable, span, &mut statements, |this, target, set| {
             this.initialize_from_list(target, &literal.initializer_list, set)
         })?;

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Checker;
 use super::declarations::Declared;
 use super::scopes::Symbol;
-use super::types::{Qualified, declared_name, name_of};
+use super::types::{Qualified, declared_name, derivations, name_of};
 use crate::typed::{FunctionId, Length, Type, VariableId};
 use crate::{Checked, Refusal};
 
@@ -30,6 +30,26 @@ pub(super) enum Definition<'a> {
     Alias(String),
 }
 
+/// What decides whether the body of an `inline` function is a definition for the linker.
+#[derive(Default)]
+struct Inlining {
+    is_inline: bool,
+    is_gnu: bool,
+    is_defined_extern: bool,
+    /// Whether a declaration at file scope has `extern`, or lacks `inline`.
+    is_declared_external: bool,
+}
+
+/// Of several definitions, the linker takes the strongest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Strength {
+    Undefined,
+    InlineOnly,
+    Weak,
+    Tentative,
+    Strong,
+}
+
 /// All that one file declares of one name.
 pub(super) struct Entity<'a> {
     pub name: &'a str,
@@ -42,7 +62,9 @@ pub(super) struct Entity<'a> {
     pub definition: Option<Definition<'a>>,
     pub is_static: bool,
     pub is_weak: bool,
-    is_inline: bool,
+    inlining: Inlining,
+    /// Those of its latest prototype.
+    pub parameters: &'a [Node<ast::ParameterDeclaration>],
     pub is_implicit: bool,
     pub never_returns: bool,
     /// Whether it is declared to write nothing.
@@ -64,13 +86,20 @@ impl Entity<'_> {
         if is_variant && self.symbol.contains(self.name) { self.name } else { &self.symbol }
     }
 
-    /// Of several definitions, the linker takes the strongest.
-    fn strength(&self) -> u8 {
+    /// Whether its body only stands in for a definition that is elsewhere.
+    pub fn is_inline_only(&self) -> bool {
+        let it = &self.inlining;
+        let is_external = if it.is_gnu { !it.is_defined_extern } else { it.is_declared_external };
+        it.is_inline && !self.is_static && !is_external
+    }
+
+    fn strength(&self) -> Strength {
         match self.definition {
-            None => 0,
-            _ if self.is_weak || self.is_inline => 1,
-            Some(Definition::Tentative) => 2,
-            _ => 3,
+            None => Strength::Undefined,
+            _ if self.is_inline_only() => Strength::InlineOnly,
+            _ if self.is_weak => Strength::Weak,
+            Some(Definition::Tentative) => Strength::Tentative,
+            _ => Strength::Strong,
         }
     }
 }
@@ -125,7 +154,8 @@ impl<'a> Checker<'a> {
                 definition: None,
                 is_static: false,
                 is_weak: false,
-                is_inline: false,
+                inlining: Inlining::default(),
+                parameters: &[],
                 is_implicit: true,
                 never_returns: false,
                 is_pure: false,
@@ -164,11 +194,19 @@ impl<'a> Checker<'a> {
         entity.is_static |= it.specifiers.storage == Some(&Storage::Static);
         entity.never_returns |= it.specifiers.never_returns;
         entity.is_in_system_header |= is_in_system_header;
+        let is_extern = it.specifiers.storage == Some(&Storage::Extern);
+        entity.inlining.is_declared_external |=
+            self.body.blocks.is_empty() && (is_extern || !it.specifiers.is_inline);
+        let last_step = derivations(&it.declarator.node).pop().map(|step| &step.node);
+        if let Some(ast::DerivedDeclarator::Function(prototype)) = last_step {
+            entity.parameters = &prototype.node.parameters;
+        }
         match (definition, &entity.definition) {
             (None, _) | (Some(Definition::Tentative), Some(_)) => {}
             (Some(definition), None | Some(Definition::Tentative)) => {
                 (entity.definition, entity.span) = (Some(definition), span);
-                entity.is_inline = it.specifiers.is_inline;
+                entity.inlining.is_inline = it.specifiers.is_inline;
+                entity.inlining.is_defined_extern = is_extern;
             }
             _ => return Err(Refusal::invalid(span, format!("`{name}` is defined twice"))),
         }
@@ -179,6 +217,7 @@ impl<'a> Checker<'a> {
         let all = &it.attributes;
         self.claim_alignment(all)?;
         self.linkage[id].is_weak |= self.claims(all, "weak");
+        self.linkage[id].inlining.is_gnu |= self.claims(all, "gnu_inline");
         self.linkage[id].never_returns |= self.claims(all, "noreturn");
         self.linkage[id].is_pure |= self.claims(all, "pure") || self.claims(all, "const");
         if let Some(target) = self.claim_text(all, "alias")? {
@@ -186,6 +225,14 @@ impl<'a> Checker<'a> {
         }
         for arguments in self.claim(all, "constructor") {
             let priority = arguments.first().map(|it| self.constant(it)).transpose()?;
+            let mut earlier = self.linkage.constructors.iter().filter(|known| known.1 == id);
+            let differs = |own: &Int| {
+                *own != LAST_PRIORITY.into() && priority.as_ref().is_some_and(|it| it != own)
+            };
+            if earlier.any(|known| differs(&known.0)) {
+                let construct = "a constructor with two priorities";
+                return Err(Refusal::unsupported(self.span(it.declarator), construct));
+            }
             self.linkage.constructors.retain(|known| known.1 != id || priority.is_none());
             if self.linkage.constructors.iter().all(|known| known.1 != id) {
                 self.linkage.constructors.push((priority.unwrap_or(LAST_PRIORITY.into()), id));
@@ -205,9 +252,8 @@ impl<'a> Checker<'a> {
     /// The entity with the definition that a name stands for. If there is none, all files' names
     /// for one variable still give the same entity.
     pub(super) fn resolve(&self, start: EntityId, at: Span) -> Checked<EntityId> {
-        let mut id = start;
+        let mut id = self.strongest(start, at)?;
         for _ in 0..self.linkage.entities.len() {
-            id = self.strongest(id, at)?;
             let Some(Definition::Alias(target)) = &self.linkage[id].definition else {
                 if self.linkage[id].is_function() == self.linkage[start].is_function() {
                     return Ok(id);
@@ -219,7 +265,9 @@ impl<'a> Checker<'a> {
             else {
                 break;
             };
-            id = next;
+            // An alias keeps to its own file's definition, even if another file overrides that.
+            let strongest = self.strongest(next, at)?;
+            id = if self.linkage[next].definition.is_some() { next } else { strongest };
         }
         let name = self.linkage[start].name;
         Err(Refusal::unlinkable(at, format!("`{name}` stands for nothing of its kind")))
@@ -236,14 +284,20 @@ impl<'a> Checker<'a> {
         if let Some(why) = linked.iter().find_map(|&it| self.linkage[it].refusal.as_ref()) {
             return Err(self.used_at(why, at));
         }
-        let most = linked.iter().map(|&it| self.linkage[it].strength()).max().unwrap_or(0);
+        let most = linked
+            .iter()
+            .map(|&it| self.linkage[it].strength())
+            .max()
+            .unwrap_or(Strength::Undefined);
         let mut strongest = linked.into_iter().filter(|&it| self.linkage[it].strength() == most);
         match (strongest.next(), strongest.next()) {
-            (_, Some(second)) if most == 3 => {
+            (_, Some(second)) if most == Strength::Strong => {
                 let message = format!("`{}` is defined in two files", own.name);
                 Err(Refusal::unlinkable(self.linkage[second].span, message))
             }
-            _ if most == 0 && own.is_function() => Ok(id),
+            _ if most <= Strength::InlineOnly && most == own.strength() && own.is_function() => {
+                Ok(id)
+            }
             (first, _) => Ok(first.unwrap_or(id)),
         }
     }

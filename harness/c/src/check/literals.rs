@@ -26,14 +26,17 @@ pub(super) fn integer(literal: &ast::Integer, model: DataModel, span: Span) -> C
     };
     let allowed = |ty: &IntType| match ty.signed {
         true => !literal.suffix.unsigned,
-        false => literal.suffix.unsigned || radix != 10 || ty.bits == 64,
+        false => literal.suffix.unsigned || radix != 10,
     };
     let types =
         [least_bits, 64].into_iter().flat_map(|b| [IntType::signed(b), IntType::unsigned(b)]);
     let digits = Some(&*literal.number).filter(|digits| digits.len() <= limits::TOKEN_LENGTH);
     let value = digits.and_then(|digits| Int::from_str_radix(digits, radix).ok());
     let typed = value.and_then(|value| {
-        let ty = types.filter(allowed).find(|ty| ty.contains(&value))?;
+        // gcc gives what only `unsigned long long` could hold its widest signed type.
+        let is_wide = model == DataModel::Lp64 && IntType::unsigned(64).contains(&value);
+        let ty = types.filter(allowed).find(|ty| ty.contains(&value));
+        let ty = ty.or(is_wide.then_some(IntType::signed(128)))?;
         Some(Expr::integer(value, ty, span))
     });
     typed.ok_or_else(|| Refusal::invalid(span, "this literal fits no integer type"))

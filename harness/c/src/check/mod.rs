@@ -13,6 +13,7 @@ mod entry;
 mod expressions;
 mod floats;
 mod functions;
+mod handover;
 mod indirect;
 mod initializers;
 mod jumps;
@@ -34,7 +35,7 @@ use lang_c::span::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::source::Parsed;
-use crate::typed::{FunctionId, LabelId, Site, Statement, Unit, VariableId};
+use crate::typed::{FunctionId, IntType, LabelId, Site, Statement, Unit, VariableId};
 use crate::{Checked, Input, Property, Refusal, Variant};
 use scopes::{Block, Names};
 
@@ -53,9 +54,11 @@ pub(super) fn check(input: &Input, variant: Variant) -> Checked<Unit> {
             checker.function_body(function)?;
         }
         checker.reach_visible_variables()?;
+        checker.reach_exposed_objects();
         checker.settle_flatness();
         let has_grown = checker.extend_dispatchers()? | checker.extend_callbacks()?;
         if !has_grown && checker.pending.is_empty() {
+            checker.require_modelled_use()?;
             return Ok(checker.finish());
         }
     }
@@ -75,8 +78,8 @@ struct Checker<'a> {
     pending: Vec<(&'a Node<ast::FunctionDefinition>, Body<'a>)>,
     /// The `static` variables of blocks, by the file and the offset of their declarators.
     statics: FxHashMap<(usize, usize), VariableId>,
-    /// String literals, by the width and the values of their elements.
-    literals: FxHashMap<(u32, Vec<u32>), VariableId>,
+    /// String literals, by the type and the values of their elements, and whether they are `__func__`.
+    literals: FxHashMap<(IntType, Vec<u32>, bool), VariableId>,
     /// Variables that start with a known value, which they keep unless they are `written`.
     first_values: FxHashMap<VariableId, Int>,
     written: FxHashSet<VariableId>,
@@ -88,6 +91,7 @@ struct Checker<'a> {
     realigned: Vec<crate::typed::Type>,
     indirect: indirect::Indirect,
     outside: outside::Outside,
+    library: library::Record,
     site_numbers: FxHashMap<Site, usize>,
     uses_errno: bool,
     depth: usize,
@@ -135,6 +139,7 @@ impl<'a> Checker<'a> {
             realigned: Vec::new(),
             indirect: Default::default(),
             outside: Default::default(),
+            library: library::Record::of(&input.files),
             site_numbers: FxHashMap::default(),
             uses_errno: library::mentions_errno(&input.files),
             depth: 0,
@@ -192,10 +197,15 @@ impl<'a> Checker<'a> {
 
     fn finish(mut self) -> Unit {
         self.note_error_function();
+        if self.input.mentions("__FILE__") {
+            self.unit
+                .assume("`__FILE__` is as if each source file were compiled in its own folder");
+        }
         self.finish_dispatchers();
         self.finish_outside();
         self.settle_flatness();
         self.unit.has_lazy_variant = self.unit.flatten_for_laziness(self.variant.is_lazy);
+        self.settle_literal_tests();
         self.show_constants(true);
         self.unit
     }

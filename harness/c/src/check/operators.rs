@@ -9,7 +9,7 @@ use super::conversions::is_number;
 use super::expressions::{Syntax, compare, int_type, resized};
 use super::scopes::{assignment, sequence};
 use crate::typed::{Expr, ExprKind, IntType, Operation, Type};
-use crate::{Checked, Refusal};
+use crate::{Checked, Property, Refusal};
 
 const ADD: Operation = Operation::Arithmetic(Arithmetic::Add);
 const SUBTRACT: Operation = Operation::Arithmetic(Arithmetic::Subtract);
@@ -246,6 +246,13 @@ impl<'a> Checker<'a> {
             ExprKind::Variable(variable) if self.unit[variable].text.is_some() => {
                 return Err(Refusal::unsupported(target.span, "a write to a string literal"));
             }
+            // Another file may declare it without `const`.
+            ExprKind::Variable(variable)
+                if self.unit[variable].is_read_only
+                    && self.property == Property::ValidMemsafety =>
+            {
+                return Err(Refusal::unsupported(target.span, "a write to a constant by its name"));
+            }
             ExprKind::Variable(_) | ExprKind::Deref(..) => true,
             _ => false,
         };
@@ -263,6 +270,9 @@ impl<'a> Checker<'a> {
     pub(super) fn note_write(&mut self, target: &Expr) {
         if let ExprKind::Variable(variable) = target.kind {
             self.written.insert(variable);
+        }
+        if let ExprKind::Deref(pointer, _) = &target.root().kind {
+            self.unit.regions.uses(pointer.ty.region().expect("it is a pointer")).written = true;
         }
     }
 }

@@ -7,19 +7,20 @@
 //! What pointers lead it to is made flat, and the call *disturbs* all flat memory, which then holds
 //! unknown bytes. Flatness spreads along stored pointers, so nothing typed is within its reach but
 //! the named variables, and those are given arbitrary values one by one. A function of the C library
-//! differs in that it knows no variable of the program by name.
+//! differs in that it knows only the library's own variables by name.
 
 use domains::lang::Span;
 use rustc_hash::FxHashSet;
 
 use super::Checker;
 use super::calls::{Argument, Call, Usage};
+use super::handover::Handover;
 use super::linkage::{Definition, EntityId};
 use super::scopes::sequence;
 use crate::typed::{
     Expr, ExprKind, Fill, FunctionId, IntType, Statement, StatementKind, Type, VariableId,
 };
-use crate::{Checked, Property, Refusal};
+use crate::{Checked, Refusal, Subproperty};
 
 /// Whose code a call runs.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +30,8 @@ enum Author {
     /// Perhaps the C library's, which the program has declared by itself.
     Doubtful,
     Library,
+    /// The library's, in a call that can reach nothing but the library's own variables.
+    Isolated,
 }
 
 #[derive(Default)]
@@ -38,7 +41,9 @@ pub(super) struct Outside {
     /// Whether it is given, or gives, any pointer.
     shares_pointers: bool,
     pub gives_pointers: bool,
-    /// The undefined variables that system headers declare.
+    /// Whether it can read an integer that is wide enough to be an address.
+    sees_words: bool,
+    /// The undefined variables that belong to the C library.
     pub library_variables: Vec<VariableId>,
     /// The functions that have the effects of a call.
     effects: Vec<(Author, FunctionId)>,
@@ -46,7 +51,7 @@ pub(super) struct Outside {
     callbacks: Option<(FunctionId, FxHashSet<EntityId>)>,
 }
 
-fn approximate(span: Span) -> Expr {
+pub(super) fn approximate(span: Span) -> Expr {
     Expr::effect(ExprKind::Approximate, span)
 }
 
@@ -60,22 +65,33 @@ impl<'a> Checker<'a> {
             false => Author::Doubtful,
         };
         let Type::Function(result) = entity.ty.ty.clone() else { unreachable!("it is called") };
+        let declared = result;
         let result =
-            if call.usage == Usage::None { Type::Void } else { self.with_new_regions(&result) };
+            if call.usage == Usage::None { Type::Void } else { self.with_new_regions(&declared) };
         if author != Author::Library {
             self.unit.assume(format!(
                 "`{name}`, which has no definition, calls no function that it is not handed, and \
                  none once it has returned"
             ));
         }
-        let arguments = self.effects_of(&call.arguments)?;
+        let Handover { values, has_words, has_doubtful_constants } =
+            self.handover(id, &call, author == Author::Library)?;
+        let may_allocate = !is_pure && self.may_allocate(id, &declared, &values);
         let is_exact = !self.variant.is_observed
             && match author {
                 Author::Unknown => !is_pure,
                 Author::Doubtful => result == Type::Void,
-                Author::Library => false,
+                Author::Library | Author::Isolated => false,
             };
-        let mut effects = self.hand_over(arguments, (!is_pure).then_some(author), &result, span);
+        let writer = (!is_pure).then_some(author);
+        let mut effects = self.hand_over(values, has_words, writer, &result, span);
+        if has_doubtful_constants {
+            effects.extend(self.may_misbehave(span));
+        }
+        if may_allocate {
+            let leak = self.lost_block(span);
+            effects.push(Expr::choice(span).then([approximate(span), leak]));
+        }
         effects.extend((!is_exact).then(|| approximate(span)));
         effects.extend(self.may_set_errno(span)?);
         effects.extend(never_returns.then(|| Expr::effect(ExprKind::Exit, span)));
@@ -90,7 +106,8 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Checked<Expr> {
         let mut effects = vec![approximate(span)];
-        effects.extend(self.hand_over(arguments, Some(Author::Doubtful), result, span));
+        let has_words = arguments.iter().any(|it| self.may_hold_address(&it.ty));
+        effects.extend(self.hand_over(arguments, has_words, Some(Author::Doubtful), result, span));
         Ok(self.unknown_value(result, span)?.after(effects))
     }
 
@@ -98,6 +115,7 @@ impl<'a> Checker<'a> {
     fn hand_over(
         &mut self,
         mut arguments: Vec<Expr>,
+        has_words: bool,
         author: Option<Author>,
         result: &Type,
         span: Span,
@@ -114,13 +132,14 @@ impl<'a> Checker<'a> {
         self.outside.gives_pointers |= is_given_pointers && author.is_some();
         if is_given_pointers {
             arguments.push(approximate(span));
-            arguments.extend(self.may_crash(span));
+            arguments.extend(self.may_misbehave(span));
         }
-        let is_idle = |&author: &Author| author == Author::Library && !is_given_pointers;
+        self.outside.sees_words |= has_words && author.is_some();
+        let is_isolated = author == Some(Author::Library) && !is_given_pointers && !has_words;
         let gives_pointers = !self.unit.pointers_in(result).is_empty();
         self.outside.reaches_visible_variables |=
             author.map_or(gives_pointers, |it| it != Author::Library);
-        if let Some(author) = author.filter(|it| !is_idle(it)) {
+        if let Some(author) = author.map(|it| if is_isolated { Author::Isolated } else { it }) {
             let known =
                 self.outside.effects.iter().find(|known| known.0 == author).map(|known| known.1);
             let function = known.unwrap_or_else(|| self.made_up("outside_effects", span));
@@ -130,10 +149,24 @@ impl<'a> Checker<'a> {
         arguments
     }
 
-    /// What has a pointer may free it, or read past its object, so memory safety stays open.
-    fn may_crash(&self, span: Span) -> Option<Expr> {
-        let crash = Expr::choice(span).then([Expr::effect(ExprKind::Crash, span)]);
-        (self.property == Property::ValidMemsafety).then_some(crash)
+    /// What has a pointer may read past its object, free it or lose it. It does one of these that the
+    /// property asks about, so memory safety stays open.
+    fn may_misbehave(&mut self, span: Span) -> Option<Expr> {
+        let parts = &self.input.task.goal.parts;
+        let fault = match Subproperty::ALL.into_iter().find(|part| parts.contains(part))? {
+            Subproperty::Deref => Expr::effect(ExprKind::Crash, span),
+            Subproperty::Free => {
+                let any = self.pointer_to(Type::Void);
+                Expr::effect(ExprKind::Free(self.numbered(1.into(), &any, span).into()), span)
+            }
+            Subproperty::Memtrack => self.lost_block(span),
+        };
+        Some(Expr::choice(span).then([approximate(span), fault]))
+    }
+
+    fn lost_block(&mut self, span: Span) -> Expr {
+        let size = Expr::integer(1, self.unit.model.size_type(), span);
+        self.allocation(size, Fill::Indeterminate, false, span)
     }
 
     fn made_up(&mut self, name: &str, span: Span) -> FunctionId {
@@ -187,6 +220,7 @@ impl<'a> Checker<'a> {
             if !self.unit[variable].is_visible {
                 continue;
             }
+            self.outside.sees_words |= self.may_hold_address(&self.unit[variable].ty);
             self.written.extend((!self.unit[variable].is_read_only).then_some(variable));
             if !self.unit.pointers_in(&self.unit[variable].ty).is_empty() {
                 let region = self.unit.region_of(variable);
@@ -197,10 +231,24 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
+    /// An address that has become an integer may be among the integers that outside code reads.
+    pub(super) fn reach_exposed_objects(&mut self) {
+        if !self.outside.sees_words || self.outside.effects.is_empty() {
+            return;
+        }
+        for region in self.unit.regions.all() {
+            if self.unit.regions.get(region).uses.exposed {
+                self.unit.regions.flatten(region);
+                (self.outside.shares_pointers, self.outside.gives_pointers) = (true, true);
+            }
+        }
+    }
+
     /// Adds the functions that have come within reach, and says whether there were any.
     pub(super) fn extend_callbacks(&mut self) -> Checked<bool> {
         let mut has_grown = false;
-        let Some(&(_, first)) = self.outside.effects.first() else { return Ok(false) };
+        let mut callers = self.outside.effects.iter().filter(|it| it.0 != Author::Isolated);
+        let Some(&(_, first)) = callers.next() else { return Ok(false) };
         for (id, region) in self.indirect.taken.clone() {
             let is_within_reach = self.outside.shares_pointers && self.unit.regions.is_flat(region);
             if !is_within_reach
@@ -262,14 +310,16 @@ impl<'a> Checker<'a> {
         for (author, function) in self.outside.effects.clone() {
             let span = self.unit[function].span;
             let mut effects = match author {
-                Author::Library => self.scrambled(self.outside.library_variables.clone(), span),
+                Author::Library | Author::Isolated => self.library_writes(span),
                 _ => writes.iter().cloned().collect(),
             };
-            if self.outside.shares_pointers {
+            if self.outside.shares_pointers && author != Author::Isolated {
                 effects.extend([approximate(span), Expr::effect(ExprKind::Disturb, span)]);
-                effects.extend(self.may_crash(span));
+                effects.extend(self.may_misbehave(span));
             }
-            if let Some((callbacks, _)) = self.outside.callbacks {
+            if let Some((callbacks, _)) = self.outside.callbacks
+                && author != Author::Isolated
+            {
                 let turn = [Expr::effect(ExprKind::Call(callbacks, Vec::new()), span)];
                 let turn = turn.into_iter().chain(effects.clone()).map(Expr::into_statement);
                 let kind = StatementKind::While(Expr::choice(span), turn.collect());
@@ -280,6 +330,18 @@ impl<'a> Checker<'a> {
                 self.unit[function].body = vec![Expr::choice(span).then(effects).into_statement()];
             }
         }
+    }
+
+    /// Gives arbitrary values to the library's own variables. Those with pointers are flat.
+    fn library_writes(&self, span: Span) -> Vec<Expr> {
+        let variables =
+            self.outside.library_variables.iter().filter(|&&it| !self.unit[it].is_read_only);
+        let write = |&it: &VariableId| {
+            let is_plain = self.unit.pointers_in(&self.unit[it].ty).is_empty();
+            let fill = if is_plain { Fill::Indeterminate } else { Fill::Unknown };
+            Expr::effect(ExprKind::Fill(self.variable(it, span).into(), fill), span)
+        };
+        variables.map(write).collect()
     }
 
     /// Gives arbitrary values to those variables that can be written and hold no pointers.

@@ -16,6 +16,8 @@ use crate::{Checked, Refusal};
 pub(super) struct Names<'a> {
     pub symbols: FxHashMap<&'a str, Symbol>,
     pub tags: FxHashMap<&'a str, Checked<Type>>,
+    /// Where in its file each tag is first declared.
+    pub tag_offsets: FxHashMap<&'a str, usize>,
     /// The enumerators and the tags that the declaration at hand has defined.
     pub fresh_symbols: Vec<&'a str>,
     pub fresh_tags: Vec<&'a str>,

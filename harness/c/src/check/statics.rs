@@ -12,7 +12,12 @@ use super::{Checker, literals};
 use crate::typed::{
     Expr, ExprKind, Fill, IntType, Length, Statement, StatementKind, Type, VariableId,
 };
-use crate::{Checked, Refusal};
+use crate::{Checked, Property, Refusal};
+
+/// The variables of the C library that programs often declare by themselves.
+const LIBRARY_VARIABLES: [&str; 9] = [
+    "daylight", "environ", "optarg", "opterr", "optind", "optopt", "signgam", "timezone", "tzname",
+];
 
 impl<'a> Checker<'a> {
     /// The variable that a name with linkage stands for.
@@ -90,7 +95,8 @@ impl<'a> Checker<'a> {
             let region = self.unit.region_of(variable);
             self.unit.regions.flatten(region);
         }
-        if self.linkage[id].is_in_system_header {
+        let entity = &self.linkage[id];
+        if entity.is_in_system_header || LIBRARY_VARIABLES.contains(&entity.name) {
             self.unit.startup.push(Expr::effect(ExprKind::Approximate, at).into_statement());
             self.outside.library_variables.push(variable);
         } else if has_pointers {
@@ -122,6 +128,9 @@ impl<'a> Checker<'a> {
         let variable = self.add_static(name, ty.ty.clone());
         self.unit[variable].is_volatile = ty.is_volatile;
         self.unit[variable].is_read_only = ty.is_const && !ty.is_volatile;
+        if ty.may_be_const && !ty.is_const && self.property == Property::ValidMemsafety {
+            self.unit.assume(format!("`{name}`, which gets its type by `typeof`, is not `const`"));
+        }
         variable
     }
 
@@ -156,13 +165,19 @@ impl<'a> Checker<'a> {
     pub(super) fn string_literal(&mut self, string: &Node<ast::StringLiteral>) -> Checked<Expr> {
         let span = self.span(string);
         let (element, units) = literals::string(&string.node, span)?;
-        Ok(self.text(element, units, span))
+        Ok(self.text(element, units, false, span))
     }
 
-    /// Equal literals are one object, as gcc and clang make them.
-    pub(super) fn text(&mut self, element: IntType, mut units: Vec<u32>, span: Span) -> Expr {
+    /// Equal literals are one object, as gcc and clang make them. `__func__` is an object of its own.
+    pub(super) fn text(
+        &mut self,
+        element: IntType,
+        mut units: Vec<u32>,
+        is_function_name: bool,
+        span: Span,
+    ) -> Expr {
         units.push(0);
-        let key = (element.bits + u32::from(element.signed), units);
+        let key = (element, units, is_function_name);
         if let Some(&known) = self.literals.get(&key) {
             return self.variable(known, span);
         }

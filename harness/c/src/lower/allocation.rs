@@ -42,6 +42,9 @@ impl Lowering<'_> {
         }
         let is_indexed = self.storage.is_indexed(region);
         let count = match is_indexed || self.storage.has_lengths(region) {
+            true if self.unit.regions.get(region).uses.measured => {
+                self.resizable_count(size, region)
+            }
             true => self.count(size, &self.storage.stride(region)),
             false => {
                 self.discard(size);
@@ -57,6 +60,19 @@ impl Lowering<'_> {
         });
         let length = if self.storage.has_lengths(region) { count } else { int(0) };
         Pointer { region: Some(region), object: read(&target), length, offset: int(0) }
+    }
+
+    /// The length of an object that `realloc` copies. That forgets the bytes of a part of an element.
+    fn resizable_count(&mut self, size: &typed::Expr, region: RegionId) -> Expr {
+        let stride = self.storage.stride(region);
+        if self.unit.is_multiple(size, &stride) {
+            return self.count(size, &stride);
+        }
+        let bytes = self.number(size).expr;
+        let bytes = self.atom(bytes);
+        let part = remainder(bytes.clone(), int(stride.clone()));
+        self.when(compare(part, Relation::Ne, int(0)), Self::mark_approximated);
+        self.held_expr(quotient(bytes, int(stride)), "int")
     }
 
     /// How many elements fit in `size` bytes. For `n * sizeof(T)` that is `n`, unless it wraps.

@@ -55,6 +55,7 @@ pub(super) fn lower(unit: &Unit, goal: &Goal, variant: Variant) -> Checked<Trans
             Lowering { exits: lowering.find_exits(&program), is_final: true, ..start() }.run()?;
     }
     lowering.note_general_assumptions();
+    let is_cautious = storage.is_cautious() || lowering.checks_addresses;
     let Lowering { mut module, frees, probes, observed_sites, assumptions, .. } = lowering;
     let kinds: Vec<_> = goal.relevant().iter().map(|kind| kind.name()).collect();
     module.header = vec![format!("From C. {} is decided by: {}.", goal.property, kinds.join(", "))];
@@ -73,7 +74,7 @@ pub(super) fn lower(unit: &Unit, goal: &Goal, variant: Variant) -> Checked<Trans
         has_stopping_variant: goal.parts.contains(&Subproperty::Memtrack)
             && !unit.allocations.is_empty(),
         has_large_object: storage.has_large_object(),
-        is_cautious: storage.is_cautious(),
+        is_cautious,
         goal: goal.clone(),
         frees,
         probes,
@@ -97,6 +98,8 @@ struct Lowering<'a> {
     module: Module,
     body: Body,
     pending: VecDeque<FunctionId>,
+    /// Whether a run may fail where it only takes an address.
+    checks_addresses: bool,
     /// Counts calls and choices, across which a value may not be left unevaluated.
     effects: usize,
     temporary_structs: usize,
@@ -190,6 +193,7 @@ impl<'a> Lowering<'a> {
             observed_sites: FxHashSet::default(),
             frees: BTreeSet::new(),
             assumptions: BTreeSet::new(),
+            checks_addresses: false,
             refusal: None,
         }
     }

@@ -4,6 +4,7 @@ use domains::lang::syntax::{Expr, Place, StatementKind};
 use domains::lang::{Int, Relation};
 
 use super::Lowering;
+use super::accesses::Purpose;
 use super::build::{and, arithmetic, between, compare, int, minus, null, read, times};
 use super::integers::Number;
 use crate::typed::{self, ExprKind, IntType, RegionId, Type};
@@ -56,7 +57,10 @@ impl Lowering<'_> {
                 let member = self.pointer(member, None);
                 let (length, offset) = match self.storage.is_flat(region) {
                     true => (member.length, minus(member.offset, int(*offset))),
-                    false => (int(self.storage.has_lengths(region)), int(0)),
+                    false => {
+                        self.assume_not_null(*offset);
+                        (int(self.storage.has_lengths(region)), int(0))
+                    }
                 };
                 Pointer { region: Some(region), object: member.object, length, offset }
             }
@@ -68,6 +72,13 @@ impl Lowering<'_> {
                 self.at(expr.span, |this| this.allocate(region, size, *fill, *on_stack, into))
             }
             _ => self.untyped_value(expr, into).into_pointer(),
+        }
+    }
+
+    /// A member shares the reference of its struct, so both are null or neither is, at any offset.
+    fn assume_not_null(&mut self, member_offset: u64) {
+        if member_offset > 0 {
+            self.assumptions.insert("no null pointer is moved from a struct to a member, or back");
         }
     }
 
@@ -83,7 +94,7 @@ impl Lowering<'_> {
 
     fn address(&mut self, of: &typed::Expr, region: RegionId) -> Pointer {
         if self.storage.is_flat(region) {
-            let at = self.location(of);
+            let at = self.location_for(of, Purpose::Address);
             let (length, mut keys) =
                 (at.extent.expect("what lies in flat memory is flat").length, at.keys);
             return Pointer {
@@ -97,11 +108,16 @@ impl Lowering<'_> {
             // A hosted field has the address of the struct around it, which need not be valid.
             ExprKind::Member(container, position) if matches!(container.ty, Type::Struct(id) if self.storage.box_of(id, *position).is_none()) => {
                 match &container.kind {
-                    ExprKind::Deref(pointer, _) => self.pointer(pointer, None).object,
+                    ExprKind::Deref(pointer, _) => {
+                        if let Type::Struct(id) = container.ty {
+                            self.assume_not_null(self.unit.fields(id)[*position].placement.offset);
+                        }
+                        self.pointer(pointer, None).object
+                    }
                     _ => self.location(container).keys.remove(0),
                 }
             }
-            _ => self.location(of).keys.remove(0),
+            _ => self.location_for(of, Purpose::Address).keys.remove(0),
         };
         // Within its own initializer, an array does not yet know its length.
         let ty = if let ExprKind::Variable(variable) = of.kind {

@@ -10,14 +10,14 @@ use domains::lang::Span;
 const HARMLESS: &str = "access alloc_align alloc_size always_inline annotate artificial \
     assume_aligned availability cdecl cold counted_by deprecated designated_init error \
     externally_visible fallthrough fastcall fd_arg fd_arg_read fd_arg_write flatten format \
-    format_arg gnu_inline hot leaf malloc may_alias min_vector_width no_icf no_instrument_function \
+    format_arg hot leaf malloc may_alias min_vector_width no_icf no_instrument_function \
     no_profile_instrument_function no_reorder no_sanitize no_sanitize_address no_sanitize_thread \
     no_sanitize_undefined no_stack_protector noclone nocommon common nodebug noinline noipa nonnull \
     nonstring noplt nothrow null_terminated_string_arg optnone regparm retain returns_nonnull \
     sentinel stdcall target tls_model unavailable unused used visibility warn_unused_result warning";
 
-/// These only narrow what a function may do, so they may be ignored where they are not claimed.
-const HINTS: &str = "const noreturn pure";
+/// These say something of a function, and may be ignored where they are not claimed.
+const HINTS: &str = "const gnu_inline noreturn pure";
 
 /// These change nothing but the declaration that they stand in.
 const LOCAL: &str = "alignas aligned cleanup gcc_struct mode ms_struct naked optimize packed \
@@ -50,8 +50,11 @@ pub(crate) struct Noted {
 /// `None` for an attribute that is harmless. `arguments` is their text, without spaces.
 pub(super) fn reach(name: &str, arguments: &str) -> Option<Reach> {
     let is_in = |list: &str| list.split(' ').any(|listed| listed == name);
-    let is_plain_section =
-        name == "section" && !CALLED_SECTIONS.iter().any(|it| arguments.contains(it));
+    // The name of a section may be several literals, and an escape may stand for any character.
+    let is_plain_section = name == "section" && !arguments.contains('\\') && {
+        let joined: String = arguments.split('"').skip(1).step_by(2).collect();
+        !CALLED_SECTIONS.iter().any(|it| joined.contains(it))
+    };
     // These tell another analyzer how hard to try.
     let is_annotation = name.starts_with("goblint_");
     match () {

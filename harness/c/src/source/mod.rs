@@ -22,6 +22,7 @@ pub(super) use map::SourceMap;
 pub(super) use positions::Positions;
 pub(super) use preprocess::compiler_accepts;
 pub(super) use respell::OMITTED_OPERAND;
+pub(super) use text::mentions;
 pub(super) use written::{Written, bytes_of};
 
 /// The stack that one level of nesting may take, in the parser and in every pass after it.
@@ -53,14 +54,29 @@ pub(super) fn expand(file: &Written, model: DataModel, options: &Options) -> Che
         return Err(too_large());
     }
     // Verdicts point into the file that the user gave, and not into those that it was made from.
-    let written = text::without_line_markers(&file.exact);
-    let code = text::without_comments(&written)?;
+    let written = text::without_line_markers(&text::with_line_feeds(&file.exact));
+    let preprocessed = || preprocess::expand(&file.path, &written, model, options);
+    let code = match text::without_comments(&written) {
+        Ok(code) => code,
+        // What looks like a comment may be part of a header's name or of a raw string.
+        Err(why) => return preprocessed().map_err(|_| why),
+    };
     // Starting the preprocessor takes longer than all the rest, and many benchmarks need none.
-    let has_macros = !options.definitions.is_empty() || text::has_builtin_macros(&code);
+    let has_macros = !options.definitions.is_empty()
+        || written.lines().any(text::is_continued)
+        || text::needs_preprocessor(&code);
     match text::has_directives(&code) || has_macros && !has_extension(&file.path, "i") {
-        true => preprocess::expand(&file.path, &written, model, options),
+        true => preprocessed(),
         false => Ok(code),
     }
+}
+
+/// The first line of a file that renumbers those after it, which [`expand`] does not obey.
+pub(super) fn first_line_marker(file: &Written) -> Option<Span> {
+    let text = text::with_line_feeds(&file.exact);
+    let blanked = text::without_line_markers(&text);
+    let before = text.lines().zip(blanked.lines()).position(|(own, kept)| own != kept)?;
+    Some(Span { line: before as u32 + 1, column: 1, length: 1 })
 }
 
 impl Parsed {
@@ -91,6 +107,15 @@ impl Parsed {
                 && !self.code[start + word.len()..].starts_with(text::is_word)
         };
         self.code.match_indices(word).filter(is_whole).count()
+    }
+
+    /// Whether a variable of this name may be assigned to, or have its address taken.
+    pub fn may_write(&self, name: &str) -> bool {
+        self.code.match_indices(name).any(|(start, _)| {
+            let after = self.code[start + name.len()..].trim_start_matches([' ', ')']);
+            let before = self.code[..start].trim_end_matches([' ', '(']);
+            before.ends_with('&') || after.starts_with('=') && !after.starts_with("==")
+        })
     }
 
     /// The tokens of a piece of syntax, whatever the space between them.

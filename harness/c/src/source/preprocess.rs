@@ -65,6 +65,8 @@ fn run(path: &Path, text: &str, model: DataModel, options: &Options) -> io::Resu
     let mut command = compiler::front_end(model, scratch.path())?;
     // Without `__NO_CTYPE`, `isdigit` and its kin are macros that index the C library's own tables.
     command.args(["-E", "-x", "c", "-D__NO_CTYPE"]);
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    command.arg(format!("-fmacro-prefix-map=<stdin>={name}"));
     for folder in &options.include_folders {
         command.arg("-I").arg(std::path::absolute(folder)?);
     }

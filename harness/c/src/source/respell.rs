@@ -256,7 +256,8 @@ fn plainly_escaped(literal: &str) -> Option<String> {
 /// `long long long` stands for 128 bits, and a list of arguments for a type that we refuse.
 fn respelled(word: &str) -> &str {
     match word {
-        "__float128" | "__float80" => "_Float128",
+        "__float128" => "_Float128",
+        "__float80" => "long double",
         "__int128" | "__int128_t" => "long long long",
         "__uint128_t" => "unsigned long long long",
         "__thread" => "_Thread_local",

@@ -17,7 +17,7 @@
 //! pointers in a `struct s` lead to. A list elsewhere in the program stays typed.
 
 use domains::lang::{Arithmetic, Int};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Expr, ExprKind, Length, Operation, RegionId, Type, Unit, VariableId};
 use crate::Property;
@@ -29,6 +29,9 @@ impl Unit {
         self.flatten_ranges();
         self.flatten_regions();
         self.flatten_members(property);
+        if property == Property::ValidMemsafety {
+            self.flatten_written_constants();
+        }
         self.spread_flatness();
     }
 
@@ -99,7 +102,7 @@ impl Unit {
             let stride = self.size_of(&content).unwrap_or(0);
             let is_struct = matches!(content, Type::Struct(_));
             // The length of a typed object drops a part of an element, which `realloc` must keep.
-            let loses_part = matches!(content, Type::Struct(_) | Type::Array(..))
+            let loses_part = (!content.is_scalar() || self.constant(&size).is_some())
                 && self.regions.get(region).uses.measured
                 && !self.is_multiple(&size, &stride.into());
             let size = self.constant(&size);
@@ -137,7 +140,7 @@ impl Unit {
     }
 
     /// Wrapping keeps a multiple of a power of two one; for others it takes a size that cannot be.
-    fn is_multiple(&self, size: &Expr, of: &Int) -> bool {
+    pub fn is_multiple(&self, size: &Expr, of: &Int) -> bool {
         match (self.constant(size), &size.kind) {
             _ if *of <= Int::ONE => *of == Int::ONE,
             (Some(size), _) => (size % of).is_zero(),
@@ -154,7 +157,12 @@ impl Unit {
             let uses = self.regions.get(region).uses;
             // The offset of a typed pointer counts elements, and that of a number bytes.
             let mixes_units = uses.numbered && uses.shifted && self.size_of(&content) != Some(1);
-            if mixes_units || content.varies_in_length() || self.is_irregular(&content) {
+            let stands_still = uses.shifted && self.size_of(&content) == Some(0);
+            if mixes_units
+                || stands_still
+                || content.varies_in_length()
+                || self.is_irregular(&content)
+            {
                 self.regions.flatten(region);
             }
             if uses.volatile {
@@ -190,6 +198,28 @@ impl Unit {
             ];
             flat.extend(reasons.contains(&true).then_some(region));
         }
+        self.flatten_all(flat);
+    }
+
+    /// A typed pointer to a member does not tell whether that lies in a constant.
+    fn flatten_written_constants(&mut self) {
+        let canonical = |region| self.regions.canonical(region);
+        let mut members: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for &(inner, outer) in &self.nests {
+            members.entry(canonical(outer)).or_default().push(canonical(inner));
+        }
+        let may_be_written = |&whole: &RegionId| {
+            let (mut seen, mut open) = (FxHashSet::from_iter([whole]), vec![whole]);
+            while let Some(region) = open.pop() {
+                open.extend(
+                    members.get(&region).into_iter().flatten().filter(|&&it| seen.insert(it)),
+                );
+            }
+            members.contains_key(&whole) && seen.iter().any(|&it| self.regions.get(it).uses.written)
+        };
+        let constants = self.variables.iter().filter(|it| it.is_read_only);
+        let flat =
+            constants.filter_map(|it| it.region).map(canonical).filter(may_be_written).collect();
         self.flatten_all(flat);
     }
 

@@ -47,7 +47,9 @@ impl Layout {
     ) -> Option<(Layout, Vec<Placement>)> {
         let (mut end, mut alignment, mut placements) = (0u64, least_alignment, Vec::new());
         for slot in slots {
-            let natural = if slot.is_packed { 1 } else { slot.layout.alignment };
+            // Under `#pragma pack`, even a packed bit-field adds to the alignment of the whole.
+            let is_unaligned = slot.is_packed && slot.bits.and(limit).is_none();
+            let natural = if is_unaligned { 1 } else { slot.layout.alignment };
             let own = natural.max(slot.least_alignment).min(limit.unwrap_or(u64::MAX));
             // Positions count bits.
             let (next, unit) = (if is_union { 0 } else { end }, 8 * slot.layout.alignment);

@@ -259,6 +259,17 @@ impl Unit {
         }
     }
 
+    /// Whether every object that a pointer of the region may lead to is a narrow string literal.
+    pub fn holds_only_literals(&self, region: RegionId) -> bool {
+        let is_own = |other| self.regions.canonical(other) == self.regions.canonical(region);
+        let mut variables = self.variables.iter().filter(|it| it.region.is_some_and(is_own));
+        let uses = self.regions.get(region).uses;
+        !uses.flat
+            && !uses.allocated
+            && !self.nests.iter().any(|nest| is_own(nest.0))
+            && variables.all(|it| it.text.is_some())
+    }
+
     /// A region for pointers to an object of this type, or to its elements.
     pub fn region_for(&mut self, object: &Type) -> RegionId {
         let region =

@@ -32,6 +32,8 @@ pub struct Uses {
     /// Some objects are variables or fields.
     pub declared: bool,
     pub freed: bool,
+    /// Something is written through a pointer.
+    pub written: bool,
     /// Its objects are bytes.
     pub flat: bool,
     /// Some pointers are numbers, such as `(void *) -1`, or lead to functions.
@@ -55,6 +57,7 @@ impl Uses {
         self.allocated |= other.allocated;
         self.declared |= other.declared;
         self.freed |= other.freed;
+        self.written |= other.written;
         self.flat |= other.flat;
         self.numbered |= other.numbered;
         self.exposed |= other.exposed;

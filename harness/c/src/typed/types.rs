@@ -57,6 +57,11 @@ impl IntType {
         }
     }
 
+    /// The narrowest ordinary type that holds a bit-field's values.
+    pub fn stored(self) -> IntType {
+        IntType::new(self.bits.next_power_of_two().max(8), self.signed)
+    }
+
     pub fn promoted(self) -> IntType {
         if self.bits < IntType::INT.bits { IntType::INT } else { self }
     }

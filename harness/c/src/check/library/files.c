@@ -58,26 +58,45 @@ static int fseek(struct __stream *stream, long offset, int origin) { return stre
 static void rewind(struct __stream *stream) { stream->state; }
 static void clearerr(struct __stream *stream) { stream->state; }
 
+static int __line_character(void) {
+  int c = __between(-128, 127);
+  return c == '\n' ? ' ' : c;
+}
+
+static int __word_character(void) {
+  int c = __between(-128, 127);
+  return c == ' ' || ('\t' <= c && c <= '\r') ? '!' : c;
+}
+
 static char *fgets(__char *line, int size, struct __stream *stream) {
   stream->state;
   if (size < 1 || __status()) return 0;
   int length = size == 1 ? 0 : __between(1, size - 1);
   line[length] = 0;
-  for (int i = 0; i < length; i++) line[i] = __between(-128, 127);
+  for (int i = 0; i < length; i++) line[i] = i + 1 < length ? __line_character() : __between(-128, 127);
   return line;
 }
 
-/* A word of at most this many characters. */
-static void __scan_text(__char *word, size_t most) {
+/* `%s`, of at most this many characters. */
+static void __scan_word(__char *word, size_t most) {
   size_t length = __between(1, most);
   word[length] = 0;
-  for (size_t i = 0; i < length; i++) word[i] = __between(-128, 127);
+  for (size_t i = 0; i < length; i++) word[i] = __word_character();
+}
+
+/* `%[`, whose set we do not look at. */
+static void __scan_set(__char *text, size_t most) {
+  size_t length = __between(1, most);
+  text[length] = 0;
+  __approximate();
+  for (size_t i = 0; i < length; i++) text[i] = __between(-128, 127);
 }
 
 static char *gets(__char *line) {
   if (__status()) return 0;
-  if (__choice()) line[0] = 0;
-  else __scan_text(line, INT_MAX);
+  size_t length = __between(0, INT_MAX);
+  line[length] = 0;
+  for (size_t i = 0; i < length; i++) line[i] = __line_character();
   return line;
 }
 
@@ -121,16 +140,18 @@ static int __write_text(__char *to, size_t size, int length) {
   return length;
 }
 
+static int __file_status(int file) { return file < 0 ? (__fail(), -1) : __status(); }
+
 static int open(__given path, int flags, ...) { return __read(path), __any_success(); }
 static int creat(__given path, unsigned mode) { return __read(path), __any_success(); }
-static int close(int file) { return __status(); }
-static int dup(int file) { return __any_success(); }
+static int close(int file) { return __file_status(file); }
+static int dup(int file) { return __file_status(file) ? -1 : __between(0, INT_MAX); }
 static int unlink(__given path) { return __read(path), __status(); }
 static int access(__given path, int mode) { return __read(path), __status(); }
-static long long lseek(int file, long long offset, int origin) { return __status() ? -1 : __between(0, -1UL / 2); }
+static long long lseek(int file, long long offset, int origin) { return __file_status(file) ? -1 : __between(0, -1UL / 2); }
 
 static long read(int file, void *buffer, size_t size) {
-  if (__status()) return -1;
+  if (__file_status(file)) return -1;
   size_t length = __between(0, size);
   __scramble(buffer, length);
   return length;
@@ -138,11 +159,11 @@ static long read(int file, void *buffer, size_t size) {
 
 static long write(int file, __given buffer, size_t size) {
   __read_range(buffer, size);
-  return __status() ? -1 : __between(0, size);
+  return __file_status(file) ? -1 : __between(0, size);
 }
 
 static int fstat(int file, __given status) {
-  if (__status()) return -1;
+  if (__file_status(file)) return -1;
   __scramble(status, sizeof *status);
   status->st_size = __between(0, -1UL / 2);
   return 0;
@@ -152,7 +173,7 @@ static int lstat(__given path, __given status) { return __read(path), fstat(0, s
 
 static void *mmap(void *wanted, size_t size, int protection, int flags, int file, long long offset) {
   enum { MAP_ANONYMOUS = 32 };
-  __assumes("a mapping is an allocation: it can be read and written, is unmapped whole, and leaks if it is lost");
+  __assumes("a mapping is an allocation: only the program changes it, and it can be read and written, is unmapped whole, and leaks if it is lost");
   if (!size || __status()) return (void *)-1;
   return flags & MAP_ANONYMOUS ? __allocate_zeros(size) : __allocate(size);
 }

@@ -19,6 +19,9 @@ pub(super) enum Amount {
 pub(super) struct Conversion {
     /// How many bytes of plain text come before it.
     pub text_before: usize,
+    /// Whether any of them is no white space, and whether the last is.
+    pub follows_signs: bool,
+    pub follows_space: bool,
     pub has_flags: bool,
     pub width: Amount,
     pub precision: Amount,
@@ -46,9 +49,12 @@ impl Format {
         let mut rest =
             text.iter().map(|&byte| char::from(byte)).take_while(|&c| c != '\0').peekable();
         let mut format = Format::default();
+        let (mut follows_signs, mut follows_space) = (false, false);
         while let Some(character) = rest.next() {
             if character != '%' || rest.next_if_eq(&'%').is_some() {
                 format.text_after += 1;
+                follows_space = matches!(character, ' ' | '\t'..='\r');
+                follows_signs |= !follows_space;
                 continue;
             }
             let is_skipped = direction == Direction::Scan && rest.next_if_eq(&'*').is_some();
@@ -76,6 +82,8 @@ impl Format {
             let text_before = std::mem::take(&mut format.text_after);
             format.conversions.push(Conversion {
                 text_before,
+                follows_signs: std::mem::take(&mut follows_signs),
+                follows_space: std::mem::take(&mut follows_space),
                 has_flags,
                 width,
                 precision,
@@ -112,29 +120,11 @@ impl Conversion {
 
 impl<'a> Checker<'a> {
     /// The bytes of an argument that is a narrow string literal, up to the first zero.
-    pub(super) fn literal_in(&self, argument: &Argument<'a>) -> Checked<Option<Vec<u8>>> {
+    pub(in crate::check) fn literal_in(&self, argument: &Argument<'a>) -> Checked<Option<Vec<u8>>> {
         let Argument::Written(syntax) = argument else { return Ok(None) };
         let ast::Expression::StringLiteral(string) = &syntax.node else { return Ok(None) };
         let (element, units) = literals::string(&string.node, self.span(string))?;
         let bytes = units.into_iter().map(|unit| unit as u8).take_while(|&byte| byte != 0);
         Ok((element.bits == 8).then(|| bytes.collect()))
-    }
-
-    /// What checks that a stream is open. The standard ones are taken to be.
-    pub(super) fn use_stream(
-        &mut self,
-        stream: &Argument<'a>,
-        span: domains::lang::Span,
-    ) -> Checked<Option<crate::typed::Expr>> {
-        if let Argument::Written(lang_c::span::Node {
-            node: ast::Expression::Identifier(it), ..
-        }) = stream
-            && matches!(it.node.name.as_str(), "stdin" | "stdout" | "stderr")
-        {
-            return Ok(None);
-        }
-        let stream = self.argument(stream)?;
-        self.call_model("__use_stream", vec![stream], crate::check::calls::Usage::None, span)
-            .map(Some)
     }
 }

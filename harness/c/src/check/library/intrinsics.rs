@@ -10,6 +10,13 @@ use crate::{Checked, Property};
 use super::memory::EXACT;
 
 impl<'a> Checker<'a> {
+    /// Gives each `__is_literal` its value, once no region will change any more.
+    pub(in crate::check) fn settle_literal_tests(&mut self) {
+        for &(answer, region) in &self.library.literal_tests {
+            self.first_values.insert(answer, self.unit.holds_only_literals(region).into());
+        }
+    }
+
     pub(super) fn intrinsic(&mut self, name: &str, call: &Call<'a>) -> Checked<Option<Expr>> {
         let (span, checks_reads) = (call.span, self.property == Property::ValidMemsafety);
         Ok(Some(match (name, &call.arguments[..]) {
@@ -29,7 +36,15 @@ impl<'a> Checker<'a> {
             }
             ("__read", [string]) if checks_reads => {
                 let string = self.argument(string)?;
-                self.call_model("strlen", vec![string], Usage::None, span)?
+                self.call_model("__read_text", vec![string], Usage::None, span)?
+            }
+            ("__is_literal", [string]) => {
+                let region = self.argument(string)?.ty.region();
+                let answer = self.add_static("is_literal", Type::INT);
+                self.library
+                    .literal_tests
+                    .push((answer, region.expect("the models give it a pointer")));
+                self.variable(answer, span)
             }
             ("__read_range", [start, size]) if checks_reads => {
                 let (start, size) = (self.pointer_argument(start)?, self.size_argument(size)?);

@@ -88,7 +88,7 @@ impl<'a> Checker<'a> {
         self.convert(value, &any)
     }
 
-    pub(super) fn allocation(
+    pub(in crate::check) fn allocation(
         &mut self,
         size: Expr,
         fill: Fill,
@@ -103,13 +103,19 @@ impl<'a> Checker<'a> {
         Expr::new(ExprKind::Allocate { size: size.into(), fill, on_stack }, ty, span)
     }
 
+    fn heap_block(&mut self, size: Expr, fill: Fill, span: Span) -> Expr {
+        let block = self.allocation(size, fill, false, span);
+        self.library.blocks.push((region_of(&block), span));
+        block
+    }
+
     fn fallible_allocation(&mut self, size: Expr, fill: Fill, span: Span) -> Checked<Expr> {
         if !self.input.options.malloc_may_fail {
             self.unit.assume("no allocation fails, which `--malloc-may-fail` would allow");
-            return Ok(self.allocation(size, fill, false, span));
+            return Ok(self.heap_block(size, fill, span));
         }
         let (size, first) = self.once(size, "size");
-        let block = self.allocation(size, fill, false, span);
+        let block = self.heap_block(size, fill, span);
         let ty = block.ty.clone();
         let null = Expr::new(ExprKind::Null, ty.clone(), span).after(self.set_errno(span)?);
         let kind = ExprKind::Conditional(Expr::choice(span).into(), block.into(), null.into());
@@ -117,7 +123,7 @@ impl<'a> Checker<'a> {
     }
 
     /// A value that may be evaluated any number of times, after what must run first.
-    fn once(&mut self, value: Expr, name: &str) -> (Expr, Vec<Statement>) {
+    pub(super) fn once(&mut self, value: Expr, name: &str) -> (Expr, Vec<Statement>) {
         if !value.has_effects() && !value.contains(&|kind| matches!(kind, ExprKind::Arbitrary)) {
             return (value, Vec::new());
         }
@@ -266,6 +272,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn fill_range(&mut self, start: Expr, size: Expr, fill: Fill, span: Span) -> Expr {
         self.unit.ranges.push((region_of(&start), size.clone()));
+        self.unit.regions.uses(region_of(&start)).written = true;
         Expr::effect(ExprKind::FillRange(start.into(), size.into(), fill), span)
     }
 
@@ -273,6 +280,7 @@ impl<'a> Checker<'a> {
     pub(super) fn copy(&mut self, to: Expr, from: Expr, size: Option<Expr>, span: Span) -> Expr {
         let region = region_of(&to);
         self.unit.regions.merge(region, region_of(&from));
+        self.unit.regions.uses(region).written = true;
         match &size {
             Some(size) => self.unit.ranges.push((region, size.clone())),
             None => {

@@ -6,9 +6,11 @@
 
 mod formats;
 mod intrinsics;
+mod limits;
 mod memory;
 mod printing;
 mod scanning;
+mod streams;
 mod verifier;
 
 use std::sync::OnceLock;
@@ -26,10 +28,30 @@ use super::linkage::EntityId;
 use super::scopes::Symbol;
 use super::types::{THREADS, long_double_bytes};
 use crate::source::Parsed;
-use crate::typed::{Expr, ExprKind, IntType, SiteKind, Type};
+use crate::typed::{Expr, ExprKind, IntType, RegionId, SiteKind, Type, VariableId};
 use crate::{Checked, Refusal};
 
 pub(super) use memory::EXACT;
+
+/// What has to be known of the whole program's use of the library.
+#[derive(Default)]
+pub(super) struct Record {
+    /// Whether `stdin`, `stdout` or `stderr` may come to be another stream.
+    redirects_streams: bool,
+    /// The region and the place of each call of `malloc` and its kin.
+    blocks: Vec<(RegionId, Span)>,
+    first_fork: Option<Span>,
+    has_shared_mapping: bool,
+    /// The constants that say whether a region holds only string literals.
+    literal_tests: Vec<(VariableId, RegionId)>,
+}
+
+impl Record {
+    pub fn of(files: &[Parsed]) -> Record {
+        let redirects = |file: &Parsed| streams::STANDARD.iter().any(|name| file.may_write(name));
+        Record { redirects_streams: files.iter().any(redirects), ..Record::default() }
+    }
+}
 
 const MODELS: [&str; 5] = [
     include_str!("prelude.c"),
@@ -141,6 +163,7 @@ impl<'a> Checker<'a> {
         if (whole_name.contains("nondet") || is_in(RANDOM, name)) && call.arguments.is_empty() {
             return self.input_value(id, &call);
         }
+        self.note_limits(name, &call)?;
         let mut known = self.verifier_call(&whole_name, &call)?;
         for way in [
             Self::built_in,
@@ -154,6 +177,7 @@ impl<'a> Checker<'a> {
             }
         }
         if let Some(result) = known {
+            let result = result.after(self.use_implied_stream(name, span)?);
             return self.as_declared(result, id, &call);
         }
         let construct = match name {
@@ -227,7 +251,11 @@ impl<'a> Checker<'a> {
                 }
             }
             (_, all) if is_in(FLOAT_TESTS, name) || float.is_some() => {
-                approximated(float.unwrap_or(Type::INT), self.effects_of(all)?, span)
+                let mut effects = self.effects_of(all)?;
+                if name.starts_with("sqrt") {
+                    effects.extend(self.may_set_errno(span)?);
+                }
+                approximated(float.unwrap_or(Type::INT), effects, span)
             }
             _ => return Ok(None),
         }))

@@ -18,6 +18,7 @@ static int __digit(int c) {
 
 /* The number at the start of `s`, whose magnitude stops growing once no type can hold it. */
 static __exact __number(const char *s, char **end, int base) {
+  if (base < 0 || base == 1 || base > 36) return __set_errno(22), 0;
   size_t i = 0;
   while (isspace(s[i])) i++;
   int is_negative = s[i] == '-';

@@ -28,6 +28,8 @@ void __set_errno(int code);
 /* Checks that a string, or so many bytes, can be read. */
 void __read(const void *string);
 void __read_range(const void *start, size_t size);
+/* A constant: whether this pointer never leads to anything but a string literal. */
+int __is_literal(const void *string);
 /* Has a sentence printed with the verdict. */
 void __assumes(const char *sentence);
 /* These two never fail. */

@@ -79,6 +79,9 @@ impl<'a> Checker<'a> {
         let Some(format) = format else { return Ok(None) };
 
         let mut output = Output::default();
+        let stores_count = format.conversions.iter().any(|it| it.letter == 'n');
+        let arguments = self.settled([first, rest].concat(), stores_count, &mut output)?;
+        let (first, rest) = arguments.split_at(first.len());
         let mut destination = Vec::new();
         for argument in first {
             if name == "fprintf" {
@@ -90,9 +93,7 @@ impl<'a> Checker<'a> {
                 destination.push(self.kept(value, &mut output));
             }
         }
-        let is_counted = is_written
-            || call.usage != Usage::None
-            || format.conversions.iter().any(|it| it.letter == 'n');
+        let is_counted = is_written || call.usage != Usage::None || stores_count;
         let mut rest = rest.iter();
         for conversion in &format.conversions {
             output.add(conversion.text_before as u64, conversion.text_before as u64);
@@ -118,6 +119,31 @@ impl<'a> Checker<'a> {
             _ => self.call_model("__printed", vec![output.length(span)], call.usage, span)?,
         };
         Ok(Some(sequence(output.statements, result)))
+    }
+
+    /// All arguments are evaluated before any is printed, which shows if either step writes.
+    fn settled(
+        &mut self,
+        mut arguments: Vec<Argument<'a>>,
+        stores_count: bool,
+        output: &mut Output,
+    ) -> Checked<Vec<Argument<'a>>> {
+        let mut values = Vec::new();
+        for (position, argument) in arguments.iter().enumerate() {
+            if self.literal_in(argument)?.is_none() && !self.is_always_open(argument) {
+                values.push((position, self.argument(argument)?));
+            }
+        }
+        self.note_order(&values.iter().map(|it| &it.1).collect::<Vec<_>>());
+        let has_pointer = values.iter().any(|it| it.1.ty.region().is_some());
+        let shows =
+            stores_count || has_pointer && values.iter().skip(1).any(|it| it.1.has_effects());
+        for (position, value) in values {
+            let is_kept = shows && value.ty.is_scalar();
+            arguments[position] =
+                Argument::Checked(if is_kept { self.kept(value, output) } else { value });
+        }
+        Ok(arguments)
     }
 
     /// Evaluates a value now, and gives what stands for it from then on.
@@ -162,9 +188,9 @@ impl<'a> Checker<'a> {
                 let count = self.convert(output.length(span), &ty)?;
                 let target = self.pointer_to(ty);
                 let target = self.convert(pointer, &target)?;
-                output
-                    .statements
-                    .push(assignment(self.pointed_to(target, span)?, count).into_statement());
+                let target = self.pointed_to(target, span)?;
+                self.note_write(&target);
+                output.statements.push(assignment(target, count).into_statement());
                 return Ok(());
             }
             letter => {
@@ -225,6 +251,11 @@ impl<'a> Checker<'a> {
         let string = self.argument(argument)?;
         if !is_counted && self.property != Property::ValidMemsafety {
             output.statements.push(string.into_statement());
+            return Ok((0, LONGEST));
+        }
+        if !is_counted && it.precision == Amount::None {
+            let read = self.call_model("__read_text", vec![string], Usage::None, span)?;
+            output.statements.push(read.into_statement());
             return Ok((0, LONGEST));
         }
         // A negative precision counts as none, and converts to a limit that is as good as none.

@@ -9,7 +9,8 @@ static long time(long *also) {
 
 static long clock(void) { return __between(-1, -1UL / 2); }
 
-static int gettimeofday(__given now, void *zone) {
+static int gettimeofday(__given now, int *zone) {
+  if (zone) zone[0] = __any_int(), zone[1] = __any_int();
   now->tv_sec = __between(0, -1UL / 2);
   now->tv_usec = __between(0, 999999);
   return 0;
@@ -28,10 +29,13 @@ static int usleep(unsigned microseconds) { return __status(); }
 static void openlog(__given name, int options, int facility) {}
 static void closelog(void) {}
 
+/* Each is 0 until it is asked for. */
+static int __process, __parent;
+
 static int getpid(void) {
-  static int own;
-  if (!own) own = __between(1, 4194304);
-  return own;
+  if (!__process) __process = __between(1, 4194304);
+  if (__process == __parent) __approximate();
+  return __process;
 }
 static int getppid(void) { return __approximate(), __between(0, 4194304); }
 static unsigned getuid(void) { return __any_int(); }
@@ -41,7 +45,13 @@ static unsigned getegid(void) { return __any_int(); }
 static int getpagesize(void) { return __approximate(), __between(4096, INT_MAX); }
 
 /* A run follows either the parent or the child. */
-static int fork(void) { return __status() ? -1 : __between(0, 4194304); }
+static int fork(void) {
+  if (__status()) return -1;
+  int child = __between(0, 4194304);
+  if (!child) __parent = __process, __process = 0;
+  else if (child == __process) __approximate();
+  return child;
+}
 
 static char *__any_text(void) {
   size_t length = __is_observed ? 0 : __between(0, INT_MAX - 1);

@@ -7,6 +7,11 @@ static size_t strlen(const __char *s) {
   return n;
 }
 
+/* A literal ends in a zero, so it can be read from any of its elements on. */
+static void __read_text(const __char *s) {
+  for (size_t n = 0; s[n] && !__is_literal(s); n++) {}
+}
+
 static size_t strnlen(const __char *s, size_t most) {
   size_t n = 0;
   while (n < most && s[n]) n++;
@@ -101,8 +106,9 @@ static int isxdigit(int c) {
   return __class(isdigit(c) || ('a' <= c && c <= 'f') || ('A' <= c && c <= 'F'), __only_sign);
 }
 
-static int tolower(int c) { return 'A' <= c && c <= 'Z' ? c + ('a' - 'A') : c; }
-static int toupper(int c) { return 'a' <= c && c <= 'z' ? c - ('a' - 'A') : c; }
+/* The tables of the GNU C library take a negative `char` other than EOF to its `unsigned char`. */
+static int tolower(int c) { return 'A' <= c && c <= 'Z' ? c + ('a' - 'A') : -128 <= c && c < EOF ? c + 256 : c; }
+static int toupper(int c) { return 'a' <= c && c <= 'z' ? c - ('a' - 'A') : -128 <= c && c < EOF ? c + 256 : c; }
 
 static int strncasecmp(const __char *left, const __char *right, size_t most) {
   for (size_t i = 0; i < most; i++) {
@@ -198,6 +204,7 @@ static void *realloc(void *old, size_t size) {
 }
 
 static int posix_memalign(__given result, size_t alignment, size_t size) {
+  if (alignment < sizeof(void *) || alignment & (alignment - 1)) return 22;
   void *block = malloc(size);
   if (!block) return 12;
   *result = block;

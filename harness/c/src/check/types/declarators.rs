@@ -79,7 +79,7 @@ impl<'a> Checker<'a> {
                 return Err(Refusal::unsupported(self.span(step), "a type nested this deep"));
             }
         }
-        let ty = self.with_mode(it.ty, attributes);
+        let ty = self.with_mode(it.clone(), attributes);
         Ok(Qualified { ty: self.with_vector_size(ty, attributes)?, ..it })
     }
 

@@ -11,7 +11,17 @@ use crate::check::scopes::Symbol;
 use crate::typed::{IntType, Type};
 use crate::{Checked, Refusal};
 
+const UNDEFINED: Type = Type::Opaque("an `enum` that is not defined", None);
+
 impl<'a> Checker<'a> {
+    /// `enum e;` hides the `e` of an outer scope.
+    pub(in crate::check) fn announce_enum(&mut self, syntax: &'a Node<ast::EnumType>) {
+        let tag = syntax.node.identifier.as_ref().map(|tag| tag.node.name.as_str());
+        if tag.is_some_and(|tag| !self.innermost().tags.contains_key(tag)) {
+            self.declare_tag(tag, UNDEFINED, syntax.span.start);
+        }
+    }
+
     /// It is unsigned unless it has a negative value, and as wide as `int` unless it is packed or
     /// needs more. An enumerator is an `int` if it can be, and else has the enumeration's type.
     pub(super) fn enum_type(
@@ -21,8 +31,8 @@ impl<'a> Checker<'a> {
     ) -> Checked<Type> {
         let tag = syntax.node.identifier.as_ref().map(|tag| tag.node.name.as_str());
         if syntax.node.enumerators.is_empty() {
-            let known = self.find_tag(tag, self.span(syntax))?;
-            return Ok(known.unwrap_or(Type::Opaque("an `enum` that is not defined", None)));
+            let known = self.find_tag(tag, syntax)?;
+            return Ok(known.unwrap_or(UNDEFINED));
         }
         self.innermost().fresh_tags.extend(tag);
         let mut values: Vec<(&str, Int, IntType)> = Vec::new();
@@ -56,12 +66,12 @@ impl<'a> Checker<'a> {
         let Some(ty) = types.find(|ty| values.iter().all(|it| ty.contains(&it.1))) else {
             return Err(Refusal::unsupported(self.span(syntax), "an `enum` of more than 64 bits"));
         };
-        let ty = self.with_mode(Type::Int(ty), &specifiers.of_type);
+        let ty = self.with_mode(Type::Int(ty).into(), &specifiers.of_type);
         for (name, value, own) in values {
             let own = ty.as_int().filter(|_| own != IntType::INT).unwrap_or(own);
             self.declare(name, Symbol::Enumerator(value, own));
         }
-        self.innermost().tags.extend(tag.map(|tag| (tag, Ok(ty.clone()))));
+        self.declare_tag(tag, ty.clone(), syntax.span.start);
         Ok(ty)
     }
 }

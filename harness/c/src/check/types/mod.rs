@@ -23,13 +23,15 @@ pub(super) struct Qualified {
     pub ty: Type,
     pub is_volatile: bool,
     pub is_const: bool,
+    /// Whether it is that of an expression, of which we may not know that it is `const`.
+    pub may_be_const: bool,
     /// What a `typedef` has put in place of the type's own.
     pub alignment: Option<u64>,
 }
 
 impl From<Type> for Qualified {
     fn from(ty: Type) -> Self {
-        Qualified { ty, is_volatile: false, is_const: false, alignment: None }
+        Qualified { ty, is_volatile: false, is_const: false, may_be_const: false, alignment: None }
     }
 }
 

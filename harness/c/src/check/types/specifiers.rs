@@ -110,6 +110,16 @@ impl<'a> Specifiers<'a> {
             _ => None,
         }
     }
+
+    /// The enumeration that it names without a list, if it says nothing else.
+    pub fn only_enum_tag(&self) -> Option<&'a Node<ast::EnumType>> {
+        match self.types[..] {
+            [Node { node: TypeSpecifier::Enum(it), .. }] if it.node.enumerators.is_empty() => {
+                Some(it)
+            }
+            _ => None,
+        }
+    }
 }
 
 impl Qualified {
@@ -150,6 +160,9 @@ impl<'a> Checker<'a> {
                 TypeSpecifier::Float => float = Some(4),
                 TypeSpecifier::Double => float = Some(8),
                 TypeSpecifier::Complex => is_complex = true,
+                TypeSpecifier::TS18661Float(_) if specifiers.types.len() > 1 => {
+                    return Ok(Type::Opaque("complex numbers", None).into());
+                }
                 TypeSpecifier::TS18661Float(it) => return Ok(interchange_float(it).into()),
                 TypeSpecifier::Void => return Ok(Type::Void.into()),
                 TypeSpecifier::Atomic(_) => return Ok(Type::Opaque(THREADS, None).into()),
@@ -184,19 +197,31 @@ impl<'a> Checker<'a> {
     }
 
     fn type_of(&mut self, of: &'a ast::TypeOf) -> Checked<Qualified> {
-        let operand = match of {
+        let (operand, syntax) = match of {
             ast::TypeOf::Type(name) => return self.type_name(name),
-            ast::TypeOf::Expression(operand) => self.unevaluated(operand)?,
+            ast::TypeOf::Expression(syntax) => (self.unevaluated(syntax)?, &syntax.node),
         };
+        if operand.ty.as_int().is_some_and(|ty| ty.bits != ty.stored().bits && ty != IntType::BOOL)
+        {
+            return Err(Refusal::unsupported(operand.span, "`typeof` of a bit-field's value"));
+        }
         if self.realigned.iter().any(|ty| ty.innermost().is_like(operand.ty.innermost())) {
             let construct = "`typeof` where a `typedef` may have changed the alignment";
             return Err(Refusal::unsupported(operand.span, construct));
         }
-        let is_volatile = match &operand.root().kind {
-            ExprKind::Variable(variable) => self.unit[*variable].is_volatile,
-            _ => false,
+        let variable = match &operand.root().kind {
+            ExprKind::Variable(variable) => Some(&self.unit[*variable]),
+            _ => None,
         };
-        Ok(Qualified { is_volatile, ..operand.ty.into() })
+        let is_volatile = variable.is_some_and(|it| it.is_volatile);
+        let is_object = match syntax {
+            ast::Expression::BinaryOperator(it) => {
+                it.node.operator.node == ast::BinaryOperator::Index
+            }
+            other => matches!(other, ast::Expression::Identifier(_) | ast::Expression::Member(_)),
+        };
+        let is_const = is_object && variable.is_some_and(|it| it.is_read_only && it.text.is_none());
+        Ok(Qualified { is_volatile, is_const, may_be_const: true, ..operand.ty.into() })
     }
 }
 

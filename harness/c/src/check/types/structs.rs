@@ -6,6 +6,7 @@ use lang_c::span::Node;
 
 use super::{Qualified, Specifiers, name_of};
 use crate::check::Checker;
+use crate::check::attributes::is_named;
 use crate::typed::{Field, IntType, Layout, Length, Slot, Struct, StructId, Type};
 use crate::{Checked, Refusal};
 
@@ -18,13 +19,26 @@ struct Member<'a> {
     declared: Qualified,
     bits: Option<u64>,
     is_packed: bool,
-    least_alignment: u64,
+    least_alignment: Option<u64>,
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn find_tag(&self, tag: Option<&str>, span: Span) -> Checked<Option<Type>> {
-        let known = self.visible().find_map(|names| names.tags.get(tag?)).cloned();
-        known.transpose().map_err(|why| self.used_at(&why, span))
+    /// A body is checked after its whole file, but does not see the tags that come below it.
+    pub(super) fn find_tag<T>(&self, tag: Option<&str>, at: &Node<T>) -> Checked<Option<Type>> {
+        let Some(tag) = tag else { return Ok(None) };
+        let is_in_body = !self.body.blocks.is_empty();
+        let mut above = self.visible().filter(|names| {
+            !is_in_body || names.tag_offsets.get(tag).is_none_or(|&own| own <= at.span.start)
+        });
+        let known = above.find_map(|names| names.tags.get(tag)).cloned();
+        known.transpose().map_err(|why| self.used_at(&why, self.span(at)))
+    }
+
+    pub(super) fn declare_tag(&mut self, tag: Option<&'a str>, ty: Type, offset: usize) {
+        if let Some(tag) = tag {
+            self.innermost().tags.insert(tag, Ok(ty));
+            self.innermost().tag_offsets.entry(tag).or_insert(offset);
+        }
     }
 
     /// The struct of this tag in the innermost scope, which may hide one further out.
@@ -53,7 +67,7 @@ impl<'a> Checker<'a> {
             true => add(),
             false => self.shared_structs.get_or_add(self.body.file, at, tag, add),
         };
-        self.innermost().tags.extend(tag.map(|tag| (tag, Ok(Type::Struct(id)))));
+        self.declare_tag(tag, Type::Struct(id), at);
         Ok(id)
     }
 
@@ -65,7 +79,7 @@ impl<'a> Checker<'a> {
         let tag = syntax.node.identifier.as_ref().map(|tag| tag.node.name.as_str());
         let span = self.span(syntax);
         if syntax.node.declarations.is_none()
-            && let Some(known) = self.find_tag(tag, span)?
+            && let Some(known) = self.find_tag(tag, syntax)?
         {
             return Ok(known);
         }
@@ -105,7 +119,7 @@ impl<'a> Checker<'a> {
                 bits: member.bits,
                 is_named: !member.name.is_empty(),
                 is_packed: is_packed || member.is_packed,
-                least_alignment: member.least_alignment,
+                least_alignment: member.least_alignment.unwrap_or(1),
             })
         });
         let (slots, is_union) = (slots.collect::<Option<Vec<_>>>(), self.unit[id].is_union);
@@ -185,7 +199,11 @@ impl<'a> Checker<'a> {
         declarator: Option<&'a Node<ast::Declarator>>,
         span: Span,
     ) -> Checked<Member<'a>> {
-        let attributes = specifiers.attributes_of(declarator);
+        let mut attributes = specifiers.attributes_of(declarator);
+        // gcc ignores the attributes of an anonymous member, and clang obeys them.
+        if declarator.is_none() && matches!(specified.ty, Type::Struct(_)) {
+            attributes.retain(|it| is_named(it, "alignas"));
+        }
         let mut declared = self.declared_type(specified, declarator, &attributes)?;
         if let Type::Array(_, flexible @ Length::Unknown) = &mut declared.ty {
             *flexible = Length::Fixed(0);
@@ -195,13 +213,13 @@ impl<'a> Checker<'a> {
             return Err(Refusal::unsupported(span, "a member of variable length"));
         }
         let is_packed = self.claims(&attributes, "packed");
-        let least_alignment = self.claim_alignment(&attributes)?.unwrap_or(1);
+        let least_alignment = self.claim_alignment(&attributes)?;
         Ok(Member { name: name_of(declarator), declared, bits: None, is_packed, least_alignment })
     }
 
     fn bit_width(&mut self, width: &'a Node<ast::Expression>, of: &Member<'_>) -> Checked<u64> {
         let span = self.span(width);
-        if of.least_alignment > 1 || of.declared.alignment.is_some() {
+        if of.least_alignment.is_some() || of.declared.alignment.is_some() {
             return Err(Refusal::unsupported(span, "a bit-field with an alignment of its own"));
         }
         let (bits, most) = (u64::try_from(self.constant(width)?).ok(), of.declared.ty.as_int());

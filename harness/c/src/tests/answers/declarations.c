@@ -114,3 +114,19 @@ int main(void) { static struct { volatile int flag; } s; __typeof__(s) copy = s;
 int main(void) { int x = 0; if (*(volatile int *)&x) reach_error(); }
 // open: a device's register
 int main(void) { if (*(volatile unsigned *)0x40001000 == 3) reach_error(); }
+// refused: a section whose name is in pieces
+void f(void) {} void (*p)(void) __attribute__((section("." "init_array"))) = f; int main(void) { }
+// refused: a constructor with two priorities
+void a(void) __attribute__((constructor(300))); __attribute__((constructor(101))) void a(void) {} int main(void) { }
+// safe: an inline body does not replace the library's function
+extern inline __attribute__((gnu_inline)) int atoi(const char *s) { return 1; } int main(void) { if (atoi("5") != 5) reach_error(); }
+// safe: a body does not see the tags below it
+int main(void) { struct s *p; struct s { char a; }; if (sizeof *p != 1) reach_error(); } struct s { long x; };
+// refused: an enum that is announced anew
+enum e { A = 0x100000000 }; int main(void) { enum e; enum e *p; enum e { B }; return sizeof *p; }
+// safe: old parameters in another order
+int f(a, n) int n; int a[][n]; { return sizeof *a; } int n = 7; int main(void) { int b[2][2]; if (f(b, 2) != 8) reach_error(); }
+// refused: an old _Bool parameter
+int f(b) _Bool b; { return b; } int main(void) { return f(256); }
+// refused: a length that nothing needs
+int main(void) { int n = 1; typeof(int[n++]); }

@@ -103,3 +103,67 @@ int main(void) { if (lround(1.0) != 1) reach_error(); }
 int total; int main(void) { sync(); alarm(0); if (total) reach_error(); }
 // refused: a handler may run at any time
 void on_signal(int n) {} int main(void) { signal(2, on_signal); }
+// open valid-memsafety: what the library gives may have to be freed
+#include <unistd.h>
+int main(void) { getcwd(0, 0); }
+// open valid-memcleanup: and so may what it stores
+#include <stdio.h>
+int main(void) { char *line = 0; size_t size = 0; getline(&line, &size, stdin); }
+// open valid-memsafety: it may write to a literal
+#include <stdlib.h>
+int main(void) { mkstemp("XXXXXX"); }
+// open valid-memsafety: or follow a null pointer
+#include <time.h>
+int main(void) { mktime(0); }
+// safe valid-memsafety: but only reads a constant string
+#include <stdlib.h>
+int main(void) { getenv("HOME"); strtod("1", 0); }
+// open: an integer may be an address
+#include <unistd.h>
+int main(void) { long t = 0; syscall(201, (long)&t); if (t) reach_error(); }
+// open: the library writes its own variables
+#include <time.h>
+int main(void) { timezone = 5; tzset(); if (timezone != 5) reach_error(); }
+// refused: a stream would write to its buffer
+#include <stdio.h>
+char b[64]; int main(void) { setvbuf(stdout, b, _IOFBF, 64); }
+// unsafe valid-memsafety: printf reads once all is evaluated
+int drop(char *p) { free(p); return 1; } int main(void) { char *p = calloc(1, 1); printf("%s%d", p, drop(p)); }
+// unsafe: and only then stores a count
+int main(void) { int n = 0, m; printf("abc%n%d", &n, m = n); if (m == 0) reach_error(); }
+// unsafe valid-memsafety: scanf into a constant
+const int k = 1; int main(void) { scanf("%d", &k); }
+// open: a width bounds a number
+int main(void) { int x = 0; scanf("%1d", &x); if (x > 9) reach_error(); }
+// open: a set bounds a text
+int main(void) { char b[4]; if (scanf("%3[0-9]", b) == 1 && b[0] < '0') reach_error(); }
+// safe: a character is there unless the input has ended
+int main(void) { char c; if (scanf("%c", &c) == 0) reach_error(); }
+// safe: no file has a negative number
+int main(void) { char c; if (close(-1) == 0 || read(-1, &c, 1) >= 0) reach_error(); }
+// unsafe valid-memsafety: stdout may be replaced
+#include <stdio.h>
+int main(void) { if (stdout = fopen("a", "w")) fclose(stdout), printf("late"); }
+// refused valid-memsafety: a block is no stream
+#include <stdio.h>
+int main(void) { fclose(calloc(1, 4)); }
+// unsafe: a child has a number of its own
+int main(void) { int own = getpid(); if (fork() == 0 && getpid() != own) reach_error(); }
+// refused: and writes to a shared mapping
+#include <sys/mman.h>
+int main(void) { mmap(0, 4, PROT_WRITE, MAP_SHARED, 3, 0); fork(); }
+// open: gettimeofday writes the zone
+#include <sys/time.h>
+int main(void) { struct timeval t; struct timezone z = {0}; gettimeofday(&t, &z); if (z.tz_dsttime) reach_error(); }
+// safe: arguments that the library rejects
+#include <errno.h>
+int main(void) { void *p; strtol("0", 0, 1); if (errno != EINVAL || posix_memalign(&p, 3, 8) != EINVAL) reach_error(); }
+// open: a root may set errno
+#include <errno.h>
+int main(void) { __builtin_sqrt(-1.0); if (errno) reach_error(); }
+// safe: tolower of a negative char
+int main(void) { if (tolower(-23) != 233) reach_error(); }
+// refused: strdup would call the program's malloc
+void *malloc(unsigned long size) { return 0; } int main(void) { strdup("a"); }
+// unsafe valid-memsafety: a literal is read from within its bounds only
+void use(const char *path) { unlink(path); } int main(void) { use("a"); use("ab" + 3); }

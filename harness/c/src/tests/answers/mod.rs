@@ -102,6 +102,11 @@ fn check(programs: &str) {
 }
 
 #[test]
+fn comments_markers_and_literals() {
+    check(include_str!("text.c"));
+}
+
+#[test]
 fn layouts_and_enums() {
     check(include_str!("types.c"));
 }

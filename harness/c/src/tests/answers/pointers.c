@@ -115,3 +115,23 @@ int main(void) {
   ((struct item *)((char *)kept.next - __builtin_offsetof(struct item, sibling)))->key = 1;
   kept.next = &it->children;
 }
+// safe valid-memsafety: the end of the rows is no access
+int main(void) { int m[2][2] = {0}, *end = m[2]; for (int *p = &m[0][0]; p != &m[2][0]; p++) *p = 1; }
+// safe valid-memsafety: nor is a member behind the last struct
+struct s { int a, b; }; int main(void) { struct s v[2]; int *e = &v[2].a; }
+// safe valid-memsafety: nor one behind an allocation
+struct s { int a, b; }; int main(void) { struct s *v = malloc(16); int n = 2, *e = &v[n].b; free(v); }
+// unsafe valid-memsafety: until it is used
+struct s { int a, b; }; int main(void) { struct s v[2]; int n = 2, *e = &v[n].a; *e = 1; }
+// unsafe: a pointer to empty structs stands still
+struct e {}; int main(void) { struct e a[3], *p = a; p++; if (p == a) reach_error(); }
+// unsafe valid-memsafety: a member of a constant
+const struct { int a, b; } k = {1, 2}; void set(int *p) { *p = 3; } int main(void) { set((int *)&k.b); }
+// unsafe valid-memsafety: an array in a constant
+const struct { int a; char n[4]; } k = {1, "abc"}; int main(void) { __builtin_memset((char *)k.n, 0, 4); }
+// unsafe valid-memsafety: a constant by typeof
+const int k = 1; typeof(k) j = 2; int main(void) { *(int *)&j = 3; }
+// unsafe valid-memsafety: a constant compound literal
+const int *p = (const int[]){1, 2}; int main(void) { *(int *)p = 3; }
+// safe: realloc keeps part of an element
+int main(void) { int *p = calloc(2, 4); p[1] = 7; p = realloc(realloc(p, 6), 8); if ((p[1] & 255) != 7) reach_error(); }

@@ -110,3 +110,26 @@ int main(void) {
 int main(void) { double d = 1; if (d + d != 2) reach_error(); }
 // unsafe: a failure before the approximation is real
 int main(void) { double d = 1; if (__VERIFIER_nondet_int()) reach_error(); d *= 2; }
+// safe: a packed bit-field under #pragma pack
+#pragma pack(4)
+struct __attribute__((packed)) s { char c; int a : 3; }; int main(void) { if (sizeof(struct s) != 4) reach_error(); }
+// safe: the value of a bit-field has a whole type
+struct { unsigned a : 20; } v; int main(void) { if (sizeof(0, v.a) != 4 || sizeof(v.a = 1) != 4) reach_error(); }
+// refused: an attribute of an anonymous member
+struct s { char c; __attribute__((packed)) struct { int a; }; }; int main(void) { return sizeof(struct s); }
+// refused: two alignments
+typedef int T __attribute__((aligned(16), aligned(4))); int main(void) { return _Alignof(T); }
+// refused: an alignment of 0
+typedef int T __attribute__((aligned(0))); int main(void) { return _Alignof(T); }
+// refused: a typedef that changes its alignment
+typedef int T __attribute__((aligned(16))); typedef int T; int main(void) { return _Alignof(T); }
+// refused: a mode after an alignment
+typedef int A __attribute__((aligned(16))); typedef A B __attribute__((mode(QI))); int main(void) { return _Alignof(B); }
+// refused: two modes
+int __attribute__((mode(QI))) x __attribute__((mode(HI))); int main(void) { return sizeof x; }
+// refused: a bit-field that is aligned to a byte
+struct s { char c : 3; int a : 5 __attribute__((aligned(1))); }; int main(void) { return sizeof(struct s); }
+// refused: a complex interchange type
+int main(void) { return sizeof(_Complex _Float64); }
+// safe: a qualified null is no null pointer constant
+int main(void) { int a[2]; if ((char *)((1 ? a : (const void *)0) + 1) != (char *)a + 1) reach_error(); }
