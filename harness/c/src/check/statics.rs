@@ -97,7 +97,10 @@ impl<'a> Checker<'a> {
         }
         let entity = &self.linkage[id];
         if entity.is_in_system_header || LIBRARY_VARIABLES.contains(&entity.name) {
-            self.unit.startup.push(Expr::effect(ExprKind::Approximate, at).into_statement());
+            // Its first value is the library's, unless it may change at any time.
+            if !self.unit[variable].is_volatile || has_pointers {
+                self.unit.startup.push(Expr::effect(ExprKind::Approximate, at).into_statement());
+            }
             self.outside.library_variables.push(variable);
         } else if has_pointers {
             self.outside.reaches_visible_variables = true;

@@ -57,10 +57,14 @@ pub(crate) fn examine(
     limits: &Limits,
 ) -> Result<Cell, String> {
     let mut cell = match specimen.source.is_c() {
-        true => {
-            let as_c = CSpecimen::load(&specimen.source).map_err(|error| error.message)?;
-            as_c.aligned(as_c.examine(of, limits)?, specimen)
-        }
+        true => match CSpecimen::load(&specimen.source) {
+            Ok(as_c) => as_c.aligned(as_c.examine(of, limits)?, specimen),
+            // Our reader takes it, so the program is fine, but cannot be put to a tool.
+            Err(error) => {
+                let cell = Cell::new(&specimen.name, of, Outcome::Inapplicable);
+                cell.stopped(Outcome::Inapplicable, error.message, false)
+            }
+        },
         false => {
             let tool = Tool::load(of.adapter().unwrap_or_default())?;
             let judged = emitted::judge(&tool, specimen, limits);
