@@ -343,7 +343,7 @@ fn the_linker_decides_which_body_a_call_runs() {
     for (own, holds) in
         [(weak, "f() == 2"), ("inline int f(void) { return 1; }", "f() == 2"), (&alias, "g() == 1")]
     {
-        folder.write("own.c", &format!("{own} int main(void) {{ assert({holds}); }}"));
+        folder.write("own.c", format!("{own} int main(void) {{ assert({holds}); }}"));
         folder.run("analyze own.c other.c").exits(0);
     }
     folder.write("own.c", "extern int k; int main(void) { k = 2; }");
@@ -357,9 +357,9 @@ fn an_undefined_function_leaves_each_part_of_memory_safety_open() {
     let code =
         "void *malloc(unsigned), use(void *), *kept; int main(void) { use(kept = malloc(4)); }";
     folder.write("use.c", code);
-    folder.write("use.yml", &task("use.c", "part", true).replace("../", ""));
+    folder.write("use.yml", task("use.c", "part", true).replace("../", ""));
     for part in ["valid-deref", "valid-free", "valid-memtrack"] {
-        folder.write("part.prp", &format!("CHECK( init(main()), LTL(G {part}) )"));
+        folder.write("part.prp", format!("CHECK( init(main()), LTL(G {part}) )"));
         folder.run("analyze use.yml --property valid-memsafety --timeout 1").prints("unknown:");
     }
 }

@@ -118,11 +118,12 @@ fn the_heap_domains_that_only_auto_lists_prove_their_programs_and_no_faulty_twin
             lines
                 .any(|it| it.starts_with("// safe-by:") && it.split(' ').any(|word| word == domain))
         };
-        let programs = suites::files().into_iter().filter(names_it).map(|file| {
-            let path = file.path.replace(".c", ".yml");
-            format!("builtin:{path} builtin:{} ", path.replace('.', "-faulty."))
-        });
-        let programs: String = programs.collect();
+        let paths =
+            suites::files().into_iter().filter(names_it).map(|it| it.path.replace(".c", ".yml"));
+        let with_twins = paths
+            .filter(|it| !it.contains("-faulty"))
+            .flat_map(|it| [it.replace('.', "-faulty."), it]);
+        let programs: String = with_twins.map(|path| format!("builtin:{path} ")).collect();
         assert!(!programs.is_empty(), "no program names {domain}");
         let context = if domain == "segments" { "inline" } else { "bounded:12" };
         let flags = format!("--domain {domain} --solver tsmp --context {context} --jobs 1");

@@ -1,4 +1,5 @@
 // A member is freed before the cursor has left it.
+// safe-by: shape+fine
 #include <stddef.h>
 #include <stdlib.h>
 int __VERIFIER_nondet_int(void);

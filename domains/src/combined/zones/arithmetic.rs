@@ -174,10 +174,6 @@ impl QuantifiedZones {
     /// The matrix chooses members for the two sides of a difference independently. So it cannot take
     /// a fact that relates two quantities of one member of a summary class (McCloskey, Example 52).
     pub(super) fn constrain(&mut self, facts: &Structure, sum: &Sum, over: Classes) {
-        // Saturation states the same short facts again at every step.
-        if sum.terms.len() <= 2 && self.entails(sum) {
-            return;
-        }
         let negated = sum.terms.iter().map(|&(weight, dimension)| (-weight, dimension));
         let (zero, doubtful) = ((0, Quantity::ZERO.scalar()), over - facts.present());
         let is_paired = |one: Dimension, other: Dimension| {

@@ -152,14 +152,21 @@ impl Job {
         self.outline.get_or_init(|| load().unwrap_or_default())
     }
 
-    fn default_share(&self) -> Share {
+    fn default_share(&self, registry: &Registry) -> Share {
         if let Some(Swarm { theme, helpers, is_recursive, .. }) = self.swarm() {
             let rate = if helpers > 1 || is_recursive { Rate::FewShapes } else { Rate::Usual };
             return Share { theme, rate, named: Vec::new() };
         }
         let Outline { nodes, theme, named_domains, .. } = self.outline();
         let is_large = *nodes >= LARGE && self.source.family().is_none();
-        let rate = if is_large { Rate::FewShapes } else { Rate::Double };
+        let is_left_out = |name: &String| registry.domain(name).is_ok_and(|it| it.hidden);
+        let rate = match () {
+            () if !named_domains.is_empty() && named_domains.iter().all(is_left_out) => {
+                Rate::NoShapes
+            }
+            () if is_large => Rate::FewShapes,
+            () => Rate::Double,
+        };
         Share { theme: *theme, rate, named: named_domains.clone() }
     }
 
@@ -168,7 +175,11 @@ impl Job {
         let is_mutable =
             self.swarm().is_none() && !self.source.is_c() && self.outline().weight <= MUTABLE;
         let source = variants(&self.source, Change::Mutation, 1, seed).find(|_| is_mutable)?;
-        let mut share = self.share.clone().map(|share| Share { rate: Rate::Usual, ..share });
+        let usual = |share: Share| match share.rate {
+            Rate::NoShapes => share,
+            _ => Share { rate: Rate::Usual, ..share },
+        };
+        let mut share = self.share.clone().map(usual);
         // One domain that can follow the original is enough to keep.
         share.iter_mut().for_each(|share| share.named.truncate(1));
         // No edit adds a call, so what the cover asks of the mutant holds of the original.
@@ -222,7 +233,7 @@ pub(super) fn read_programs(
                 }
             },
         };
-        job.share = is_rationed.then(|| job.default_share());
+        job.share = is_rationed.then(|| job.default_share(registry));
         let mut variants =
             Vec::from_iter(selection.variants_of(&job.source).into_iter().map(Job::new));
         if is_default && selection.mutate == 0 {

@@ -34,6 +34,9 @@ pub(super) enum Rate {
     /// The same, but a quarter of that for the shape domains, which it would take as long as dozens
     /// of others: a large program, or a `free` one with many calls.
     FewShapes,
+    /// None for the shape domains: a program for a domain that a default suite leaves out. It is beyond
+    /// the others, which take many seconds to give up on it.
+    NoShapes,
 }
 
 /// Which domains a program runs under.
@@ -52,6 +55,7 @@ impl Share {
         let percent = match (self.rate, PERCENTS[row].1[self.theme as usize]) {
             (Rate::Double, percent) => 2 * percent + 5,
             (Rate::FewShapes, percent) if row >= FIRST_OF_SHAPES => percent / 4,
+            (Rate::NoShapes, _) if row >= FIRST_OF_SHAPES => 0,
             (_, percent) => percent,
         };
         self.named.iter().any(|name| name == domain)
