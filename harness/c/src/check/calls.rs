@@ -5,11 +5,11 @@ use lang_c::ast;
 use lang_c::span::Node;
 
 use super::Checker;
-use super::expressions::Syntax;
+use super::expressions::{Syntax, resized};
 use super::functions::takes_more;
 use super::linkage::EntityId;
 use super::scopes::Symbol;
-use crate::typed::{Expr, ExprKind, FunctionId, IntType, SiteKind};
+use crate::typed::{Expr, ExprKind, FunctionId, IntType, SiteKind, Type};
 use crate::{Checked, Property, Refusal};
 
 const USUAL_ERROR_FUNCTIONS: [&str; 2] = ["reach_error", "__VERIFIER_error"];
@@ -121,7 +121,37 @@ impl<'a> Checker<'a> {
             true => (self.model_instance(id, &arguments, call.usage, call.span)?, true),
             false => self.instance(id)?,
         };
-        self.call_function(callee, is_private, arguments, takes_more(&syntax.node), call.span)
+        let result =
+            self.call_function(callee, is_private, arguments, takes_more(&syntax.node), call.span)?;
+        match call.usage {
+            Usage::None => Ok(result),
+            _ => self.as_its_caller_sees(result, named, id),
+        }
+    }
+
+    /// The caller reads a number at the type that it has declared, whatever the definition says.
+    fn as_its_caller_sees(
+        &self,
+        result: Expr,
+        named: EntityId,
+        defined: EntityId,
+    ) -> Checked<Expr> {
+        let Type::Function(declared) = &self.linkage[named].ty.ty else { return Ok(result) };
+        let is_number = |ty: &Type| matches!(ty, Type::Int(_) | Type::Float(_));
+        let is_model = self.linkage[defined].file == self.input.files.len();
+        if is_model || **declared == result.ty || !is_number(declared) || !is_number(&result.ty) {
+            return Ok(result);
+        }
+        match (&**declared, &result.ty) {
+            (&Type::Int(to), Type::Int(from)) if to != IntType::BOOL && to.bits <= from.bits => {
+                Ok(resized(result, to))
+            }
+            _ => {
+                let name = self.linkage[named].name;
+                let construct = format!("`{name}`, which has two different types");
+                Err(Refusal::unsupported(result.span, construct))
+            }
+        }
     }
 
     /// `is_private` if the function was made for this call, whose constants it may then keep.

@@ -126,7 +126,7 @@ impl<'a> Checker<'a> {
             (Type::Pointer(..), Type::Int(to)) => Ok(resized(self.integer_from(value), *to)),
             (Type::Pointer(_, from), Type::Pointer(_, into)) => {
                 match value.kind {
-                    ExprKind::Null => {}
+                    ExprKind::Null => self.unit.regions.uses(*into).nulled = true,
                     ExprKind::Sentinel(_) => self.unit.regions.uses(*into).numbered = true,
                     _ => self.unit.regions.merge(*from, *into),
                 }
@@ -147,6 +147,7 @@ impl<'a> Checker<'a> {
         let (address, region) =
             (self.signed_word().wrap(&address), to.region().expect("it is a pointer"));
         self.unit.regions.uses(region).numbered |= !address.is_zero();
+        self.unit.regions.uses(region).nulled |= address.is_zero();
         let kind = if address.is_zero() { ExprKind::Null } else { ExprKind::Sentinel(address) };
         Expr::new(kind, to.clone(), span)
     }

@@ -35,6 +35,10 @@ impl Checker<'_> {
 
         let (span, mut start) = (self.unit[entry].span, Vec::new());
         let mut constructors = self.linkage.constructors.clone();
+        // The attribute counts only in the file that has the definition.
+        constructors.retain(|(_, id)| {
+            self.linkage[*id].definition.is_some() || self.linkage[*id].refusal.is_some()
+        });
         constructors.sort_by_key(|(priority, id)| (priority.clone(), self.linkage[*id].span));
         for (_, constructor) in constructors {
             let call = Call::of(Vec::new(), Usage::None, self.linkage[constructor].span);

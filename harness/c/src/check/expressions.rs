@@ -10,7 +10,7 @@ use super::scopes::{Symbol, sequence};
 use super::{Checker, literals};
 use crate::source::OMITTED_OPERAND;
 use crate::typed::{Expr, ExprKind, IntType, Length, Operation, Type};
-use crate::{Checked, DataModel, Refusal};
+use crate::{Checked, DataModel, Property, Refusal};
 
 pub(super) type Syntax = Node<Expression>;
 
@@ -70,13 +70,20 @@ impl<'a> Checker<'a> {
     /// The operand of `sizeof` or `typeof`, which C does evaluate if its size varies.
     pub(super) fn unevaluated(&mut self, syntax: &'a Syntax) -> Checked<Expr> {
         let operand = self.expression(syntax)?;
-        let pointee = operand.ty.pointee().unwrap_or(&operand.ty);
-        match pointee.varies_in_length() && operand.has_effects() {
-            true => {
-                Err(Refusal::unsupported(operand.span, "effects in an operand of variable length"))
-            }
-            false => Ok(operand),
-        }
+        let loads = |kind: &ExprKind| matches!(kind, ExprKind::Deref(..) | ExprKind::Element(..));
+        let loads_pointer =
+            matches!(&operand.root().kind, ExprKind::Deref(pointer, _) if loads(&pointer.kind));
+        let construct = if operand.ty.is_variably_modified() && operand.has_effects() {
+            "effects in an operand of variable length"
+        } else if operand.ty.varies_in_length()
+            && loads_pointer
+            && self.property == Property::ValidMemsafety
+        {
+            "an access in an operand of variable length"
+        } else {
+            return Ok(operand);
+        };
+        Err(Refusal::unsupported(operand.span, construct))
     }
 
     /// An expression that is evaluated. It may be `void`.
@@ -131,9 +138,10 @@ impl<'a> Checker<'a> {
     }
 
     fn identifier(&mut self, name: &str, span: Span) -> Checked<Expr> {
-        if let Some(function) = self.body.function.filter(|_| FUNCTION_NAMES.contains(&name)) {
+        let spelling = FUNCTION_NAMES.into_iter().find(|it| *it == name);
+        if let Some((function, spelling)) = self.body.function.zip(spelling) {
             let units = self.unit[function].name.bytes().map(u32::from).collect();
-            return Ok(self.text(IntType::CHAR, units, true, span));
+            return Ok(self.text(IntType::CHAR, units, Some((self.body.file, spelling)), span));
         }
         let variable = match self.symbol(name, span)? {
             Symbol::Enumerator(value, ty) => return Ok(Expr::integer(value, ty, span)),
@@ -228,11 +236,23 @@ impl<'a> Checker<'a> {
             _ if is_mere_void_pointer(&it.else_expression, &otherwise) => {
                 (self.convert(then, &otherwise.ty)?, otherwise)
             }
+            _ if are_incompatible_pointers(&then.ty, &otherwise.ty) => {
+                let ty = self.pointer_to(Type::Void);
+                (self.convert(then, &ty)?, self.convert(otherwise, &ty)?)
+            }
             _ => self.balance(then, otherwise)?,
         };
         let ty = then.ty.clone();
         Ok(Expr::new(ExprKind::Conditional(test.into(), then.into(), otherwise.into()), ty, span))
     }
+}
+
+/// gcc makes a `void *` of two such operands of `?:`.
+fn are_incompatible_pointers(left: &Type, right: &Type) -> bool {
+    let is_definite = |it: &Type| *it != Type::Void && !it.is_variably_modified();
+    let pointees = left.pointee().zip(right.pointee());
+    pointees
+        .is_some_and(|(one, other)| is_definite(one) && is_definite(other) && !one.is_like(other))
 }
 
 /// Whether a null `void *` is no null pointer constant, and so gives `?:` its own type.

@@ -215,7 +215,12 @@ impl<'a> Checker<'a> {
                 if !item.node.designation.is_empty() {
                     self.designate(&mut path, &item.node.designation, position)?;
                 }
-                self.initialize_next(&mut path, item, position.is_some(), set)?;
+                match position {
+                    Some(_) => self.without_declarations(self.span(item), |this| {
+                        this.initialize_next(&mut path, item, true, set)
+                    })?,
+                    None => self.initialize_next(&mut path, item, false, set)?,
+                }
                 length = path[0].1.saturating_add(1).max(length);
                 self.advance(&mut path);
             }

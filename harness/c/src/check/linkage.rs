@@ -70,7 +70,7 @@ pub(super) struct Entity<'a> {
     /// Whether it is declared to write nothing.
     pub is_pure: bool,
     pub is_in_system_header: bool,
-    refusal: Option<Refusal>,
+    pub refusal: Option<Refusal>,
     pub variable: Option<VariableId>,
     pub instances: Vec<FunctionId>,
 }
@@ -241,6 +241,11 @@ impl<'a> Checker<'a> {
         for extension in all {
             if let ast::Extension::AsmLabel(label) = &extension.node {
                 let symbol = self.narrow_text(label)?;
+                // The assembler reads it as an expression, which may name another function.
+                if !symbol.chars().all(|it| it.is_alphanumeric() || "_.$".contains(it)) {
+                    let construct = "a label for the assembler that is no plain name";
+                    return Err(Refusal::unsupported(self.span(label), construct));
+                }
                 let known = self.linkage.by_symbol.entry(symbol.clone()).or_default();
                 known.extend((!known.contains(&id)).then_some(id));
                 self.linkage[id].symbol = symbol;

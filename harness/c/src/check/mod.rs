@@ -79,7 +79,7 @@ struct Checker<'a> {
     /// The `static` variables of blocks, by the file and the offset of their declarators.
     statics: FxHashMap<(usize, usize), VariableId>,
     /// String literals, by the type and the values of their elements, and whether they are `__func__`.
-    literals: FxHashMap<(IntType, Vec<u32>, bool), VariableId>,
+    literals: FxHashMap<(IntType, Vec<u32>, Option<statics::FunctionName>), VariableId>,
     /// Variables that start with a known value, which they keep unless they are `written`.
     first_values: FxHashMap<VariableId, Int>,
     written: FxHashSet<VariableId>,

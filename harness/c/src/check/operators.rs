@@ -160,7 +160,18 @@ impl<'a> Checker<'a> {
             self.value(right)?,
         );
         self.note_order(&[&left, &right]);
-        let (left, right) = self.balance(left, right)?;
+        let is_null = |it: &Expr| {
+            matches!(it.kind, ExprKind::Null)
+                || self.unit.constant(it).is_some_and(|it| it.is_zero())
+        };
+        let (left, right) = match left.ty {
+            // A test for null gives no pointer that value.
+            Type::Pointer(..) if is_null(&right) => {
+                let null = Expr::new(ExprKind::Null, left.ty.clone(), right.span);
+                (left, null)
+            }
+            _ => self.balance(left, right)?,
+        };
         match left.ty {
             Type::Int(_) => {}
             Type::Float(_) => return Ok(self.compare_floats(relation, left, right)),

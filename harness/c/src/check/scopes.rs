@@ -58,6 +58,21 @@ impl<'a> Checker<'a> {
         self.innermost().symbols.insert(name, symbol);
     }
 
+    /// Refuses what `work` declares, for it is not checked once and in the order of the text.
+    pub(super) fn without_declarations<T>(
+        &mut self,
+        span: Span,
+        work: impl FnOnce(&mut Self) -> Checked<T>,
+    ) -> Checked<T> {
+        let count = |names: &Names<'_>| names.symbols.len() + names.tags.len();
+        let before = count(self.innermost());
+        let result = work(self)?;
+        match count(self.innermost()) == before {
+            true => Ok(result),
+            false => Err(Refusal::unsupported(span, "the declaration of a type in this place")),
+        }
+    }
+
     pub(super) fn find(&self, name: &str) -> Option<&Symbol> {
         self.visible().find_map(|names| names.symbols.get(name))
     }
@@ -135,10 +150,15 @@ impl<'a> Checker<'a> {
         VariableId(self.unit.variables.len() - 1)
     }
 
-    /// A variable of the current scope, which at file scope has static storage.
+    /// A variable of the current block, which at file scope has static storage. Only one of variable
+    /// length ends with a tail.
     pub(super) fn add_variable(&mut self, name: &str, ty: Type) -> VariableId {
+        let scope = match ty.varies_in_length() {
+            true => self.current_scope(),
+            false => self.body.blocks.last().map(|block| block.scope),
+        };
         let variable = self.add_static(name, ty);
-        if let Some(scope) = self.current_scope().filter(|_| self.body.function.is_some()) {
+        if let Some(scope) = scope.filter(|_| self.body.function.is_some()) {
             self.unit[variable].owner = self.body.function;
             self.unit[scope].variables.push(variable);
         }

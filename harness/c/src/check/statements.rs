@@ -194,7 +194,9 @@ impl<'a> Checker<'a> {
         self.body.loops += 1;
         let test = test.map_or(Ok(always(span)), |test| self.test(test))?;
         let (mut body, end) = self.loop_body(body, span)?;
-        body.extend(step.map(|step| self.effect(step)).transpose()?);
+        if let Some(step) = step {
+            body.push(self.without_declarations(self.span(step), |this| this.effect(step))?);
+        }
         self.body.loops -= 1;
         out.push(Statement { kind: StatementKind::While(test, body), span });
         out.push(self.place(end, span));

@@ -19,6 +19,9 @@ const LIBRARY_VARIABLES: [&str; 9] = [
     "daylight", "environ", "optarg", "opterr", "optind", "optopt", "signgam", "timezone", "tzname",
 ];
 
+/// The file in which `__func__` or one of its kin stands, and which of them it is.
+pub(super) type FunctionName = (usize, &'static str);
+
 impl<'a> Checker<'a> {
     /// The variable that a name with linkage stands for.
     pub(super) fn linked_variable(&mut self, named: EntityId, at: Span) -> Checked<VariableId> {
@@ -150,6 +153,9 @@ impl<'a> Checker<'a> {
         let defined = self.define(variable, initializer, otherwise, span, &mut startup);
         self.body.function = function;
         defined?;
+        if let Some(region) = self.unit[variable].ty.region().filter(|_| initializer.is_none()) {
+            self.unit.regions.uses(region).nulled = true;
+        }
         let first_value = match startup.last().map(|last| &last.kind) {
             _ if self.unit[variable].ty.as_int().is_none() || self.unit[variable].is_volatile => {
                 None
@@ -168,7 +174,7 @@ impl<'a> Checker<'a> {
     pub(super) fn string_literal(&mut self, string: &Node<ast::StringLiteral>) -> Checked<Expr> {
         let span = self.span(string);
         let (element, units) = literals::string(&string.node, span)?;
-        Ok(self.text(element, units, false, span))
+        Ok(self.text(element, units, None, span))
     }
 
     /// Equal literals are one object, as gcc and clang make them. `__func__` is an object of its own.
@@ -176,11 +182,11 @@ impl<'a> Checker<'a> {
         &mut self,
         element: IntType,
         mut units: Vec<u32>,
-        is_function_name: bool,
+        function_name: Option<FunctionName>,
         span: Span,
     ) -> Expr {
         units.push(0);
-        let key = (element, units, is_function_name);
+        let key = (element, units, function_name);
         if let Some(&known) = self.literals.get(&key) {
             return self.variable(known, span);
         }

@@ -4,7 +4,7 @@ use domains::lang::Relation;
 use domains::lang::syntax::Expr;
 
 use super::Lowering;
-use super::build::{and, compare, int, not, null, or, plus, times, truth};
+use super::build::{and, compare, int, not, null, or, plus, read, times, truth};
 use super::locations::{Location, Volatility};
 use super::pointers::region_of;
 use crate::Property;
@@ -30,13 +30,17 @@ impl Lowering<'_> {
                 let is_common = |pointer| {
                     self.storage.guess(region_of(pointer)).is_some_and(|it| it.1 == *position)
                 };
-                let of = match &of.kind {
+                let whole = match &of.kind {
                     ExprKind::Deref(pointer, None) if is_common(pointer) => {
                         self.pointed_to(pointer, None, of, purpose)
                     }
                     _ => self.location_for(of, purpose),
                 };
-                self.member(&of, *position)
+                let is_indirect = matches!(of.root().kind, ExprKind::Deref(..));
+                match purpose == Purpose::Address && is_indirect && whole.extent.is_none() {
+                    true => self.member_without_access(whole, *position),
+                    false => self.member(&whole, *position),
+                }
             }
             ExprKind::Element(array, index) => {
                 let array = self.location_for(array, purpose);
@@ -68,6 +72,35 @@ impl Lowering<'_> {
             }
             _ => self.value(expr, None).into_struct(),
         }
+    }
+
+    /// The box of a member is read from its struct, which C does not touch to take the address. So
+    /// null gives null, and since the struct may have ended, the lazy translation decides the runs.
+    fn member_without_access(&mut self, whole: Location, position: usize) -> Location {
+        let Type::Struct(id) = whole.ty else { unreachable!("only structs have members") };
+        self.assume_not_null(self.unit.fields(id)[position].placement.offset);
+        // The test of a guess has read the struct already, and such runs start with the lazy one.
+        let is_guess = whole.region().is_some_and(|it| self.storage.guess(it).is_some());
+        let Some(region) = self.storage.box_of(id, position).filter(|_| !is_guess) else {
+            return self.member(&whole, position);
+        };
+        let whole = self.held_location(whole);
+        let mut member = self.member(&whole, position);
+        let ty = self.reference_type(region);
+        let object = self.temporary(&ty);
+        self.assign(&object, null());
+        self.when(compare(whole.keys[0].clone(), Relation::Ne, null()), |this| {
+            if this.property == Property::ValidMemsafety && !this.variant.is_observed {
+                this.mark_approximated();
+            }
+            this.assign(&object, member.keys[0].clone());
+        });
+        if self.property != Property::ValidMemsafety {
+            self.assumptions.insert("no address is taken of a member of a struct that has ended");
+        }
+        self.checks_addresses = true;
+        member.keys[0] = read(&object);
+        member
     }
 
     /// A typed member has no address unless its element is there. Flat memory has no such need, so

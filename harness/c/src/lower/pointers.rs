@@ -76,7 +76,7 @@ impl Lowering<'_> {
     }
 
     /// A member shares the reference of its struct, so both are null or neither is, at any offset.
-    fn assume_not_null(&mut self, member_offset: u64) {
+    pub(super) fn assume_not_null(&mut self, member_offset: u64) {
         if member_offset > 0 {
             self.assumptions.insert("no null pointer is moved from a struct to a member, or back");
         }

@@ -221,11 +221,12 @@ impl<'a> Storage<'a> {
         uses.equated && (uses.flat || uses.shifted && declared > 1)
     }
 
-    /// Whether all its pointers that are not null lead into one object.
+    /// Whether all its pointers lead into one object, as far as the text of the program shows.
     pub fn has_one_object(&self, region: RegionId) -> bool {
         let exists_once =
             |&it: &VariableId| self.unit[it].owner.is_none_or(|it| it == FunctionId::MAIN);
-        let is_closed = !self.has_numbers(region) && !self.unit.regions.get(region).uses.allocated;
+        let uses = self.unit.regions.get(region).uses;
+        let is_closed = !self.has_numbers(region) && !uses.allocated && !uses.nulled;
         is_closed
             && self.field_count(region) == 0
             && self.guess(region).is_none()

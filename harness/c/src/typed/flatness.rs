@@ -100,14 +100,13 @@ impl Unit {
         for (region, size) in self.allocations.clone() {
             let Some(content) = self.regions.get(region).content.clone() else { continue };
             let stride = self.size_of(&content).unwrap_or(0);
-            let is_struct = matches!(content, Type::Struct(_));
             // The length of a typed object drops a part of an element, which `realloc` must keep.
             let loses_part = (!content.is_scalar() || self.constant(&size).is_some())
                 && self.regions.get(region).uses.measured
                 && !self.is_multiple(&size, &stride.into());
             let size = self.constant(&size);
-            let is_partial =
-                is_struct && size.is_some_and(|size| !(size % Int::from(stride.max(1))).is_zero());
+            let is_partial = !content.is_scalar()
+                && size.is_some_and(|size| !(size % Int::from(stride.max(1))).is_zero());
             if stride == 0 || is_partial || loses_part || self.ends_in_short_array(&content) {
                 self.regions.flatten(region);
             }

@@ -38,6 +38,8 @@ pub struct Uses {
     pub flat: bool,
     /// Some pointers are numbers, such as `(void *) -1`, or lead to functions.
     pub numbered: bool,
+    /// Some pointer is given null, or is a static variable that starts so.
+    pub nulled: bool,
     /// Pointers are cast to integers.
     pub exposed: bool,
     /// Pointers are subtracted, or compared by `<` and its kin.
@@ -60,6 +62,7 @@ impl Uses {
         self.written |= other.written;
         self.flat |= other.flat;
         self.numbered |= other.numbered;
+        self.nulled |= other.nulled;
         self.exposed |= other.exposed;
         self.ordered |= other.ordered;
         self.equated |= other.equated;

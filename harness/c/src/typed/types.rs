@@ -155,6 +155,17 @@ impl Type {
             if matches!(length, Length::Variable(_)) || element.varies_in_length())
     }
 
+    /// Whether it is, or is derived from, an array of variable length.
+    pub fn is_variably_modified(&self) -> bool {
+        match self {
+            Type::Array(_, Length::Variable(_)) => true,
+            Type::Pointer(inner, _) | Type::Array(inner, _) | Type::Function(inner) => {
+                inner.is_variably_modified()
+            }
+            _ => false,
+        }
+    }
+
     /// Whether two types are the same but for their regions.
     pub fn is_like(&self, other: &Type) -> bool {
         match (self, other) {

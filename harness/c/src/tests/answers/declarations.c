@@ -130,3 +130,17 @@ int f(a, n) int n; int a[][n]; { return sizeof *a; } int n = 7; int main(void) {
 int f(b) _Bool b; { return b; } int main(void) { return f(256); }
 // refused: a length that nothing needs
 int main(void) { int n = 1; typeof(int[n++]); }
+// refused: the body of a loop sees what its step declares
+enum { A = 1 }; int main(void) { for (int i = 0; i < 1; i += sizeof(enum { A = 3 })) if (A != 3) reach_error(); }
+// refused: a range declares once
+enum { A = 1 }; int main(void) { int a[2] = {[0 ... 1] = A + 0 * sizeof(enum { A = 3 })}; }
+// safe: a result has the type that the caller has declared
+int a(void) { return -1; } unsigned b(void) __attribute__((alias("a"))); int main(void) { if (b() < 5) reach_error(); }
+// refused: unless that has bits which the definition does not give
+int a(void) { return -1; } long b(void) __attribute__((alias("a"))); int main(void) { if (b() < 5) reach_error(); }
+// safe: a constructor that the file does not define is none
+void reach_error(void) __attribute__((constructor)); int main(void) {}
+// refused: a label for the assembler that is an expression
+void f(void) asm("reach_error+0"); int main(void) { f(); }
+// open: the names of a function are objects of their own
+int main(void) { const char *a = __func__, *b = __PRETTY_FUNCTION__; if (a != b) reach_error(); }

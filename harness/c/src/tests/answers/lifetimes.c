@@ -58,3 +58,13 @@ void quit(void) { exit(0); } int main(void) { void *p = malloc(1); quit(); free(
 // safe valid-memcleanup: variables need no cleaning up
 int table[2], *kept = table; union { int i; } u;
 void quit(int *p) { exit(*p + u.i); } int main(void) { int x = 0; free(malloc(1)); if (__VERIFIER_nondet_int()) quit(&x); }
+// safe valid-memsafety: a jump back above a cleanup does not end the variables below it
+void c(int *p) {} int main(void) { int *p = 0; L: if (p) return *p; int y __attribute__((cleanup(c))), x = 1; p = &x; goto L; }
+// safe valid-memsafety: nor does one above an array of variable length
+int main(void) { int *p = 0, n = 1; L: if (p) return *p; int y[n], x = 1; p = &x; goto L; }
+// safe valid-memsafety: all cleanups of a block run before its variables end
+void c(int **p) { **p = 1; } int main(void) { int *p __attribute__((cleanup(c))), *q __attribute__((cleanup(c))), x; p = q = &x; }
+// refused valid-memsafety: sizeof reads the pointer to an array of variable length
+int main(void) { int n = 2, (**p)[n] = malloc(8); free(p); return sizeof **p; }
+// refused: typeof evaluates whatever is derived from such an array
+int main(void) { int n = 2, i = 0, (**a[2])[n]; typeof(a[i++]) q; if (i != 1) reach_error(); }

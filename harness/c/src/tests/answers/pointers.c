@@ -135,3 +135,19 @@ const int k = 1; typeof(k) j = 2; int main(void) { *(int *)&j = 3; }
 const int *p = (const int[]){1, 2}; int main(void) { *(int *)p = 3; }
 // safe: realloc keeps part of an element
 int main(void) { int *p = calloc(2, 4); p[1] = 7; p = realloc(realloc(p, 6), 8); if ((p[1] & 255) != 7) reach_error(); }
+// safe valid-memsafety: the address of a member of a freed struct is no access
+struct s { int a, b; }; int main(void) { struct s *v = malloc(8); free(v); int *p = &v->b; p = &v->a; }
+// safe valid-memsafety: nor is that of one whose scope has ended
+struct s { int a, b; }; int main(void) { struct s *v; { struct s x; v = &x; } int *p = &v->b; p = &v->a; }
+// unsafe valid-memsafety: but its use is
+struct s { int a, b; }; int main(void) { struct s *v = malloc(8); int *p = &v->b; p = &v->a; free(v); *p = 1; }
+// unsafe: the first member of null is null
+struct s { int a, b; }; int main(void) { struct s x, *v = 0; int *p = &x.b; p = &v->a; if (!p) reach_error(); }
+// safe valid-memsafety: an allocation may end within a row
+int main(void) { int (*r)[3] = malloc(20); r[1][1] = 1; free(r); }
+// open: null lies in no array
+int main(void) { int a[2], *p = a, *z = 0; if (p > z) reach_error(); }
+// open: even if a static pointer just starts so
+int a[2], *most; int main(void) { if (a > most) reach_error(); }
+// safe: incompatible pointers meet in a void *
+int main(void) { int a[2]; long b[2]; if ((1 ? a : b) + 4 != (void *)&a[1]) reach_error(); }
