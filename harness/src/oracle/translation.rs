@@ -22,7 +22,8 @@ impl Specimen {
             .filter_map(|it| self.loaded.subproperty(it));
         let mismatch = subproperty_mismatch(from_c.input.expected_subproperty(), violated);
         let mut findings = Vec::from_iter(mismatch.map(|it| Finding::new(Oracle::Expectation, it)));
-        match from_c.may_run_natively.then(|| from_c.compare_with_native(RUNS, STEPS)) {
+        let compare = || self.source.compare_with_native(from_c, (RUNS, STEPS));
+        match from_c.may_run_natively.then(compare) {
             None | Some(Ok(_)) => {}
             Some(Err(Disagreement::Found { message, span, .. })) => {
                 let (file, span) = self.loaded.locate(span);

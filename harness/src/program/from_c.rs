@@ -68,6 +68,23 @@ impl Source {
         Source { build: Build { variant, ..self.build.clone() }, ..self.clone() }
     }
 
+    /// Compares its translation with native code. That may preprocess it again, so the headers of a
+    /// built-in program have to be on disk meanwhile.
+    pub(crate) fn compare_with_native(
+        &self,
+        from_c: &FromC,
+        (runs, steps): (u64, usize),
+    ) -> Result<Agreement, Disagreement> {
+        if !matches!(self.origin, Origin::Builtin(_)) {
+            return from_c.compare_with_native(runs, steps);
+        }
+        let compared = self.with_file(|path| {
+            let loaded = self.load_c(path).map_err(|error| error.message)?;
+            Ok(loaded.from_c.expect("it is C").compare_with_native(runs, steps))
+        });
+        compared.map_err(|error| Disagreement::Untested(error.message))?
+    }
+
     pub(super) fn load_c(&self, path: &Path) -> Result<Loaded, InputError> {
         let is_builtin = matches!(self.origin, Origin::Builtin(_));
         let names = FileNames { given: (path.into(), self.name.clone()), is_builtin };

@@ -372,3 +372,11 @@ fn a_literal_is_read_without_a_loop_and_files_are_an_assumption() {
     let ran = folder.write("use.c", code).run("analyze use.c --property valid-memsafety");
     ran.exits(0).prints("assumed: files and clocks may give any result");
 }
+
+/// Where 32-bit code cannot be built, this task is preprocessed a second time, with its header.
+#[test]
+fn a_built_in_task_with_a_header_is_compared_with_native_code() {
+    let flags = "--domain intervals --solver tsmp --context none";
+    let ran = Folder::new().run(&format!("suite builtin:c/buffer-copy.yml {flags}")).exits(0);
+    assert!(!ran.stderr.contains("warning"), "{}", ran.stderr);
+}
