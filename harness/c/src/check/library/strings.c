@@ -189,11 +189,14 @@ static void *__set_bytes(__char *start, int byte, size_t size) {
   return start;
 }
 
-/* As in the GNU C library, a size of 0 frees the block. */
+/* For a size of 0 the GNU C library frees the block, and others give an empty one. */
 static void *realloc(void *old, size_t size) {
   if (old && !size) {
-    free(old);
-    return 0;
+    if (__is_observed || __choice()) {
+      free(old);
+      return 0;
+    }
+    __approximate();
   }
   void *new = malloc(size);
   if (new && old) {

@@ -59,6 +59,8 @@ int main(void) {
 int main(void) { int *p = realloc(0, 8), *q; p[1] = 7; q = realloc(p, 40); q[9] = 0; if (q[1] == 7) free(q); }
 // unsafe valid-memsafety: and ends the old block
 int main(void) { int *p = malloc(8), *q = realloc(p, 4); p[0] = 1; free(q); }
+// open valid-memsafety: realloc to no bytes may give a block
+int main(void) { void *p = realloc(malloc(1), 0); free(p); free(p); }
 // safe valid-memsafety: realloc keeps a part of a struct
 struct three { int a, b, c; };
 int main(void) { int n = 8; struct three *p = malloc(n); p->b = 2; p = realloc(p, 12); if (p->b == 2) free(p); }
