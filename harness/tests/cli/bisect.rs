@@ -51,5 +51,5 @@ fn the_commit_that_lost_a_proof_is_named_and_the_program_reduced() {
     let ran = folder.run(&format!("bisect first last {FLAGS}")).exits(1);
     ran.prints("lost proof: a.pbj").prints("first bad commit: ").prints(" culprit\n");
     let reduced = folder.read("findings/library-my-toml-lost-proof.pbj");
-    assert!(reduced.contains("assert") && !reduced.contains("77"), "{reduced}");
+    assert!(reduced.contains("assert") && !reduced.contains("assume"), "{reduced}");
 }
