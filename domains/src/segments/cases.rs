@@ -21,6 +21,11 @@ const MOST_ALIKE: SizeLimit = SizeLimit::new(128, 4);
 /// Nothing bounds the shapes that a loop can make, so a state is widened only this often.
 const MOST_WIDENINGS: SizeLimit = SizeLimit::new(100, 12);
 
+/// A widening that brings a graph larger than this, and than all before, counts as several. A chain
+/// that never folds grows like that, and each round costs more than the last.
+const USUAL_NODES: usize = 32;
+const COST_OF_GROWTH: usize = 8;
+
 /// A memory with three hashes, each of which says more than the one before.
 #[derive(Debug)]
 struct Hashed {
@@ -99,7 +104,7 @@ impl Mergeable for Case {
 /// The state of the domain.
 #[derive(Clone, Debug)]
 pub enum Cases {
-    /// The union of these, which have been widened this often.
+    /// The union of these, with what their widenings have counted so far.
     AnyOf(Rc<[Case]>, usize),
     /// What is left past a limit.
     Anything,
@@ -122,6 +127,10 @@ fn like<'a>(case: &Case, list: &'a [Case]) -> &'a [Case] {
 
 fn is_covered(case: &Case, by: &[Case]) -> bool {
     by.contains(case) || by.iter().any(|it| it.covers(case))
+}
+
+fn most_nodes(list: &[Case]) -> usize {
+    list.iter().map(|case| case.memory().graph.nodes.len()).max().unwrap_or(0)
 }
 
 /// Adds cases to some that are like them.
@@ -191,7 +200,8 @@ impl Cases {
         *self = match Cases::from(Ok(all)) {
             Cases::AnyOf(list, _) if list == *own => return,
             Cases::AnyOf(list, _) if *widenings < MOST_WIDENINGS.get() => {
-                Cases::AnyOf(list, widenings + 1)
+                let has_grown = most_nodes(&list) > most_nodes(own).max(USUAL_NODES);
+                Cases::AnyOf(list, widenings + if has_grown { COST_OF_GROWTH } else { 1 })
             }
             _ => Cases::Anything,
         };

@@ -1,8 +1,14 @@
 //! The domain on whole programs. Every analysis is also tested against runs.
 
+use std::rc::Rc;
+
+use super::cases::Cases;
 use super::domain;
+use super::memory::Memory;
+use super::value::{End, Pointer};
 use crate::analysis::{ContextPolicy, Forward, Settings, testing};
 use crate::lang::Program;
+use crate::lattice::Lattice;
 use crate::shape::tests::{membership, unproved};
 use crate::size_limit::with_small_limits;
 
@@ -140,6 +146,20 @@ fn recursion_and_limits_lose_all_and_say_so() {
             with_small_limits(small, || unproved(&Forward::new(domain), &inlining(), &crowded));
         assert_eq!(open.contains(&"leak"), small);
     }
+}
+
+#[test]
+fn a_chain_that_never_folds_is_given_up_while_it_is_short() {
+    let program = Program::parse("procedure main(link: int) { link := 0; }").unwrap();
+    let link = program[program.entry()].parameters[0];
+    let (mut chain, mut last, mut state) = (Memory::empty(), 0, Cases::bottom());
+    while state.list().is_ok() {
+        let added = chain.graph.add(Rc::default()).unwrap();
+        chain.set(last, link.into(), Some(Pointer::to(added, End::First).into()));
+        last = added;
+        state.widen_with(&Ok(vec![chain.clone().into()]).into());
+    }
+    assert_eq!(last, 41);
 }
 
 /// The same graphs, held against the runs of a program that differs in one store.
